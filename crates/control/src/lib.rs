@@ -1,0 +1,1 @@
+//! Planned policies and other controllers for any plant.

@@ -1,0 +1,60 @@
+//! The traits that join weather, plants and controllers, and the closed loop that runs them.
+//!
+//! | Trait | What it describes |
+//! |---|---|
+//! | [`Plant`], [`Controller`] | The two sides of the closed loop, [`simulate`] |
+//! | [`FinitePlant`] | A plant with numbered states, which can be planned for |
+//! | [`Chain`] | Weather as a Markov chain that ignores the plant |
+//! | [`Forecaster`] | Weather as predictive distributions |
+//!
+//! ```
+//! use windward_core::{Controller, Error, FinitePlant, Observation, Outcome, backtest};
+//!
+//! /// A pump that earns the wind speed, less 5, in each step that it runs.
+//! struct Pump;
+//!
+//! impl FinitePlant for Pump {
+//!     type Action = bool;
+//!     fn states(&self) -> usize {
+//!         2
+//!     }
+//!     fn actions(&self, _state: usize) -> impl IntoIterator<Item = bool> {
+//!         [false, true]
+//!     }
+//!     fn step(&self, state: usize, run: bool, wind: f64) -> impl IntoIterator<Item = Outcome> {
+//!         [Outcome::certain(usize::from(run), state as f64 * (wind - 5.0))]
+//!     }
+//! }
+//!
+//! struct RunAbove(f64);
+//!
+//! impl Controller<Observation> for RunAbove {
+//!     type Action = bool;
+//!     fn act(&mut self, seen: &Observation) -> Result<bool, Error> {
+//!         Ok(seen.signal > self.0)
+//!     }
+//! }
+//!
+//! let wind = [7.0, 8.0, 4.0, 3.0];
+//! let trace = backtest(&Pump, &mut RunAbove(6.0), [&wind[..]], 0)?;
+//! assert_eq!(trace.total_reward(), 3.0 - 1.0);
+//! # Ok::<(), Error>(())
+//! ```
+
+mod chain;
+mod closed_loop;
+mod distribution;
+mod error;
+mod finite_plant;
+mod forecaster;
+mod operation;
+mod trace;
+
+pub use chain::Chain;
+pub use closed_loop::{Controller, Plant, simulate, simulate_with};
+pub use distribution::Distribution;
+pub use error::Error;
+pub use finite_plant::{FinitePlant, Outcome};
+pub use forecaster::Forecaster;
+pub use operation::{Observation, Operation, Reading, Step, backtest, backtest_with};
+pub use trace::Trace;

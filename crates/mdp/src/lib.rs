@@ -1,0 +1,1 @@
+//! Finite Markov decision processes, solved fast and with certified error bounds.

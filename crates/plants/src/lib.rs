@@ -1,0 +1,1 @@
+//! Weather-driven plants for Windward's planners and controllers.

@@ -1,0 +1,1 @@
+//! Measured time series: read, clean, resample and describe.

@@ -1,0 +1,1 @@
+//! Stochastic models of wind: Markov chains, forecasts and synthetic gusts.

@@ -1,0 +1,1 @@
+//! Small public records bundled with Windward.
