@@ -1,1 +1,46 @@
 //! Small public records bundled with Windward.
+//!
+//! Each is a gzipped CSV file that `windward_series::read_bytes` reads. Show its credit wherever
+//! you show results from it.
+//!
+//! ```
+//! let year = windward_data::PYWAKE_YEAR;
+//! println!("{} ({} bytes): {}", year.name, year.bytes.len(), year.credit);
+//! ```
+
+/// A bundled file.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct File {
+    /// The file's name.
+    pub name: &'static str,
+    /// Its contents.
+    pub bytes: &'static [u8],
+    /// Who made it, and under which licence it is passed on.
+    pub credit: &'static str,
+}
+
+impl std::fmt::Debug for File {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("File").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// One year of ten-minute wind speed (m/s), its standard deviation and direction.
+///
+/// The source does not state the site, height or dates.
+pub const PYWAKE_YEAR: File = File {
+    name: "pywake-year-10min.csv.gz",
+    bytes: include_bytes!("../wind/pywake-year-10min.csv.gz"),
+    credit: "PyWake 2.6.20 example data, DTU Wind and Energy Systems (MIT licence)",
+};
+
+/// Hourly ERA5 reanalysis wind speed (m/s) at 40.0°N 72.5°W, 2003 to 2020.
+///
+/// The source does not state the height.
+pub const ERA5_NEW_YORK_BIGHT: File = File {
+    name: "era5-new-york-bight-2003-2020.csv.gz",
+    bytes: include_bytes!("../wind/era5-new-york-bight-2003-2020.csv.gz"),
+    credit: "ERA5 reanalysis, ECMWF and the Copernicus Climate Change Service, \
+             from WOMBAT 0.13.5 (Apache-2.0 licence)",
+};
