@@ -3,13 +3,67 @@
 /// The result of reading or reshaping a record.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Bad input, with its cause and place.
+/// Bad input, with its cause and place. Lines count from 1.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message shows what its fields mean")]
 pub enum Error {
+    #[error("no file was given")]
+    NoFiles,
+    #[error("{file}: cannot be read: {cause}")]
+    Io { file: String, cause: std::io::Error },
+    #[error("{file}: not UTF-8 text; save it as CSV (UTF-8), plain or gzipped")]
+    NotText { file: String },
+    #[error("{file}: the file is empty")]
+    Empty { file: String },
+    #[error("{file}: the file has a header but no rows of data")]
+    NoRows { file: String },
+    #[error("{file}, line {line}: past the limit of {limit} {unit}")]
+    PastLimit { file: String, line: u64, limit: u64, unit: &'static str },
+    #[error("{file}, line {line}: a quotation mark is not closed on this line")]
+    OpenQuote { file: String, line: u64 },
+    #[error(
+        "{file}, line {line}: {cells} cells, but the first line has {columns}; \
+         look for a title above the header, a decimal comma or a stray separator"
+    )]
+    ExtraCells { file: String, line: u64, cells: usize, columns: usize },
+    #[error("{file}: no column is named {name:?}; the columns are {}", list(choices))]
+    NoSuchColumn { file: String, name: String, choices: Vec<String> },
+    #[error("{file}: {count} columns are named {name:?}; rename all but one")]
+    RepeatedColumn { file: String, name: String, count: usize },
+    #[error("{file}: cannot tell which column to read; choose with --column from {}", list(choices))]
+    AmbiguousColumn { file: String, choices: Vec<String> },
+    #[error("{file}, line {line}, column {column:?}: {value:?} is not a number")]
+    NotANumber { file: String, line: u64, column: String, value: String },
+    #[error("{file}, line {line}, column {column:?}: {value:?} is not {expected}")]
+    BadTime { file: String, line: u64, column: String, value: String, expected: &'static str },
+    #[error(
+        "{file}: no column holds timestamps or elapsed seconds; \
+         give the time between rows with --step SECONDS"
+    )]
+    NoTime { file: String },
+    #[error(
+        "{file}: its times are {found_s} s apart, but --step says {given_s} s; \
+         --step is only for files without times"
+    )]
+    StepConflict { file: String, given_s: f64, found_s: f64 },
+    #[error(
+        "{file}: {repeats} of {rows} rows repeat a time with another value; keep one site per \
+         file, or if the times lack their seconds, remove them and give --step SECONDS"
+    )]
+    RepeatedTimes { file: String, repeats: usize, rows: usize },
+    #[error("{file} cannot be joined to {first_file}: one has {timing}, the other {first_timing}")]
+    MixedTimes { file: String, timing: &'static str, first_file: String, first_timing: &'static str },
+    #[error("{file}, column {column:?}: none of the {rows} rows holds a valid value")]
+    NoValues { file: String, column: String, rows: usize },
+    #[error("{file}: the record is too short: it takes two different times to find its step")]
+    TooShort { file: String },
+    #[error("the record's step of {record_step_s} s is too coarse to resample to {step_s} s")]
+    TooCoarse { record_step_s: f64, step_s: f64 },
     #[error("the step must be a positive number of seconds, not {step_s}")]
     BadStep { step_s: f64 },
+    #[error("--step must be from a microsecond to ten years, not {step_s} s")]
+    StepOutOfRange { step_s: f64 },
     #[error("sample {index} is {value}, but a series holds only finite numbers")]
     NotFinite { index: usize, value: f64 },
     #[error("stretches must begin at sample 0 and follow each other in index and in time")]
@@ -20,4 +74,18 @@ pub enum Error {
 
 pub(crate) fn check_step(step_s: f64) -> Result<()> {
     if step_s.is_finite() && step_s > 0.0 { Ok(()) } else { Err(Error::BadStep { step_s }) }
+}
+
+/// The start of a user's text, short enough for a message.
+pub(crate) fn excerpt(text: &[u8]) -> String {
+    const MAX_BYTES: usize = 80;
+    let shown = String::from_utf8_lossy(&text[..text.len().min(MAX_BYTES)]);
+    if text.len() > MAX_BYTES { format!("{shown}…") } else { shown.into_owned() }
+}
+
+fn list(names: &[String]) -> String {
+    const MAX_NAMES: usize = 60;
+    let quoted = names.iter().take(MAX_NAMES).map(|name| format!("{:?}", excerpt(name.as_bytes())));
+    let more = (names.len() > MAX_NAMES).then(|| format!("and {} more", names.len() - MAX_NAMES));
+    quoted.chain(more).collect::<Vec<_>>().join(", ")
 }

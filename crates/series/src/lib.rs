@@ -1,7 +1,32 @@
 //! Measured time series: read, clean, resample and describe.
+//!
+//! [`read`] turns files into a [`Record`]: the valid readings of one column, at the times they
+//! were taken. [`Record::resample`] turns that into a [`Series`]: evenly spaced values in unbroken
+//! stretches, which is what models and backtests take.
+//!
+//! ```
+//! use windward_series::{ReadOptions, read_bytes};
+//!
+//! let csv = "time,wind_speed
+//! 2024-05-01 00:00:00,5.0
+//! 2024-05-01 00:00:10,7.0
+//! 2024-05-01 00:00:20,NaN
+//! 2024-05-01 00:00:30,8.0
+//! ";
+//! let record = read_bytes("mast.csv", csv.as_bytes(), &ReadOptions::default())?;
+//! assert_eq!((record.summary().samples, record.summary().missing), (3, 1));
+//! assert_eq!(record.resample(20.0)?.values(), [6.0, 8.0]);
+//! # Ok::<(), windward_series::Error>(())
+//! ```
 
 mod error;
+mod read;
+mod record;
+mod resample;
 mod series;
 
 pub use error::{Error, Result};
+pub use jiff::civil::DateTime;
+pub use read::{Limits, Quantity, ReadOptions, read, read_bytes};
+pub use record::{Reading, Record, Summary};
 pub use series::{Series, StretchStart};

@@ -1,0 +1,148 @@
+//! The valid readings of one column, at the times they were taken.
+
+use jiff::{SignedDuration, civil::DateTime};
+
+/// Times are whole microseconds, so that equal times compare equal.
+pub(crate) const MICROS_PER_S: f64 = 1e6;
+
+/// A row of a file. NaN stands for a missing value, and never leaves the crate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub time_us: i64,
+    pub value: f64,
+    pub std: f64,
+}
+
+impl Row {
+    pub fn seconds_after(&self, earlier: &Self) -> f64 {
+        (self.time_us - earlier.time_us) as f64 / MICROS_PER_S
+    }
+
+    /// How many rows would fit between an earlier row and this one.
+    pub fn absent_since(&self, earlier: &Self, step_s: f64) -> usize {
+        ((self.seconds_after(earlier) / step_s + 0.5) as usize).saturating_sub(1)
+    }
+}
+
+/// One valid reading of a [`Record`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Seconds since the record's first reading.
+    pub elapsed_s: f64,
+    /// The value.
+    pub value: f64,
+    /// The standard deviation within the reading's interval, if the record states it.
+    pub std: Option<f64>,
+    /// Whether at least one reading is missing just before this one.
+    pub follows_gap: bool,
+}
+
+/// A description of a [`Record`]. The statistics are of the valid readings, in their unit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The column read.
+    pub column: String,
+    /// The number of valid readings.
+    pub samples: usize,
+    /// The typical time between rows, in seconds.
+    pub step_s: f64,
+    /// Rows without a valid value, plus rows that the step implies but the file lacks.
+    pub missing: usize,
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation, with the number of readings as divisor.
+    pub std: f64,
+    /// The smallest value.
+    pub min: f64,
+    /// The largest value.
+    pub max: f64,
+    /// Seconds from the first reading to one step past the last, gaps included.
+    pub duration_s: f64,
+    /// The number of places between readings where one or more are missing.
+    pub gaps: usize,
+    /// The calendar time of the first reading, if known.
+    pub first_time: Option<DateTime>,
+    /// The calendar time of the last reading, if known.
+    pub last_time: Option<DateTime>,
+}
+
+/// The valid readings of one column, in time order. There is at least one.
+///
+/// It comes from [`read`](crate::read) or [`read_bytes`](crate::read_bytes).
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub(crate) column: String,
+    pub(crate) std_column: Option<String>,
+    pub(crate) step_s: f64,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) has_calendar: bool,
+    pub(crate) missing: usize,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Record {
+    /// The name of the column read, as the file spells it.
+    pub fn column(&self) -> &str {
+        &self.column
+    }
+
+    /// The name of the column of standard deviations, if there is one.
+    pub fn std_column(&self) -> Option<&str> {
+        self.std_column.as_deref()
+    }
+
+    /// The typical (median) time between rows, in seconds.
+    pub fn step_s(&self) -> f64 {
+        self.step_s
+    }
+
+    /// The calendar time of the first reading, if known: UTC if the file gave an offset, else the
+    /// file's own clock.
+    pub fn start(&self) -> Option<DateTime> {
+        self.calendar_time(self.rows.first()?)
+    }
+
+    /// What was dropped or assumed, as sentences to show the user.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The valid readings in time order.
+    pub fn readings(&self) -> impl ExactSizeIterator<Item = Reading> + Clone {
+        self.rows.iter().enumerate().map(|(index, row)| Reading {
+            elapsed_s: row.seconds_after(&self.rows[0]),
+            value: row.value,
+            std: (!row.std.is_nan()).then_some(row.std),
+            follows_gap: row.absent_since(&self.rows[index.saturating_sub(1)], self.step_s) > 0,
+        })
+    }
+
+    /// Counts and statistics of the readings.
+    pub fn summary(&self) -> Summary {
+        let values = self.rows.iter().map(|row| row.value);
+        let count = self.rows.len() as f64;
+        let mean = values.clone().sum::<f64>() / count;
+        let last = &self.rows[self.rows.len() - 1];
+        Summary {
+            column: self.column.clone(),
+            samples: self.rows.len(),
+            step_s: self.step_s,
+            missing: self.missing,
+            mean,
+            std: (values.clone().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt(),
+            min: values.clone().fold(f64::INFINITY, f64::min),
+            max: values.fold(f64::NEG_INFINITY, f64::max),
+            duration_s: last.seconds_after(&self.rows[0]) + self.step_s,
+            gaps: self.readings().filter(|reading| reading.follows_gap).count(),
+            first_time: self.start(),
+            last_time: self.calendar_time(last),
+        }
+    }
+
+    fn calendar_time(&self, row: &Row) -> Option<DateTime> {
+        let epoch = self.has_calendar.then_some(DateTime::constant(1970, 1, 1, 0, 0, 0, 0))?;
+        epoch.checked_add(SignedDuration::from_micros(row.time_us)).ok()
+    }
+}
