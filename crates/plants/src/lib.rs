@@ -1,1 +1,23 @@
 //! Weather-driven plants for Windward's planners and controllers.
+//!
+//! | Module | Plant |
+//! |---|---|
+//! | [`dot500pro`] | A hydraulic wind turbine that makes electricity and fresh water |
+//!
+//! ```
+//! use windward_core::backtest;
+//! use windward_plants::dot500pro::{Dot500Pro, Mode, Parameters, Thresholds};
+//!
+//! let plant = Dot500Pro::new(Parameters::from_toml("plant.toml", "water_eur_per_m3 = 2.0")?)?;
+//! let wind = [8.0; 100];
+//! let trace = backtest(&plant, &mut Thresholds::paper().controller(&plant), [&wind[..]], 0)?;
+//! assert_eq!(plant.mode(trace[2].state), Mode::Water);
+//! assert!(trace.total_reward() > 0.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod dot500pro;
+mod error;
+mod plant_file;
+
+pub use error::{Error, Place};
