@@ -41,7 +41,7 @@ impl Record {
             let mut held = f64::NAN;
             for rows in stretch.chunk_by(|a, b| step_at(elapsed_s(a)) == step_at(elapsed_s(b))) {
                 values.resize(place(elapsed_s(&rows[0])), held);
-                held = rows.iter().map(|row| row.value).sum::<f64>() / rows.len() as f64;
+                held = pairwise_sum(rows) / rows.len() as f64;
                 values.push(held);
             }
             let end = place(elapsed_s(&stretch[stretch.len() - 1]) + self.step_s);
@@ -49,4 +49,18 @@ impl Record {
         }
         Ok(Series::with_gaps(step_s, values, starts)?.starting_at(self.start()))
     }
+}
+
+/// Adds in NumPy's order, so that a mean that lands on a round threshold falls on the same side
+/// of it here as in a user's own check.
+fn pairwise_sum(rows: &[Row]) -> f64 {
+    const LANES: usize = 8;
+    if rows.len() > 16 * LANES {
+        let (left, right) = rows.split_at(rows.len() / 2 / LANES * LANES);
+        return pairwise_sum(left) + pairwise_sum(right);
+    }
+    let (blocks, rest) = rows.as_chunks::<LANES>();
+    let [a, b, c, d, e, f, g, h]: [f64; LANES] =
+        std::array::from_fn(|lane| blocks.iter().map(|block| block[lane].value).sum());
+    rest.iter().fold(((a + b) + (c + d)) + ((e + f) + (g + h)), |sum, row| sum + row.value)
 }

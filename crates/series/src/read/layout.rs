@@ -109,9 +109,10 @@ impl Columns<'_> {
             });
         }
         let named = self.matching(|column| self.names[column].is_time() && Some(column) != value);
-        if let Some(&column) =
-            named.iter().find(|&&column| value::number(self.first_row.cell(column)).is_some())
-        {
+        let is_elapsed = |column: usize| {
+            self.names[column].can_be_elapsed() && value::number(self.first_row.cell(column)).is_some()
+        };
+        if let Some(&column) = named.iter().find(|&&column| is_elapsed(column)) {
             let unit_s = self.names[column].time_unit_s();
             if unit_s.is_none() {
                 notes.push(format!("Column {:?} was taken to count seconds.", self.headings[column]));

@@ -2,7 +2,14 @@
 
 const SPREAD_WORDS: &[&str] =
     &["std", "sd", "stdev", "stddev", "stdv", "dev", "deviation", "standard", "sigma"];
-const FILLER_WORDS: &[&str] = &["avg", "ave", "average", "mean", "of", "m", "s", "ms", "mps"];
+/// Words that differ between a column and its spread without changing what is measured.
+const FILLER_WORDS: &[&str] = &["avg", "ave", "average", "mean", "of", "m", "s", "ms", "mps", "h"];
+/// Units of speed other than m/s: their spellings, name and size in m/s.
+const SPEED_UNITS: &[(&[&str], &str, f64)] = &[
+    (&["kn", "kt", "kts", "knot", "knots"], "knots", 1852.0 / 3600.0),
+    (&["km", "kmh", "kph", "kmph"], "km/h", 1.0 / 3.6),
+    (&["mph"], "mph", 0.44704),
+];
 const NOT_MEAN_WIND_WORDS: &[&str] = &[
     "max",
     "maximum",
@@ -54,6 +61,11 @@ impl Name {
         self.has(TIME_WORDS) || BARE_TIME_NAMES.contains(&self.0.concat().as_str())
     }
 
+    /// Whether a number here can be elapsed time. Under `date` it is a packed or serial date.
+    pub fn can_be_elapsed(&self) -> bool {
+        !self.0.concat().contains("date")
+    }
+
     /// The unit of time that the name states, in seconds.
     pub fn time_unit_s(&self) -> Option<f64> {
         TIME_UNITS_S.iter().find(|(words, _)| self.has(words)).map(|&(_, seconds)| seconds)
@@ -78,13 +90,7 @@ impl Name {
 
     /// The unit of speed that the name states, unless m/s, and its size in m/s.
     pub fn speed_unit(&self) -> Option<(&'static str, f64)> {
-        if self.has(&["kn", "kt", "kts", "knot", "knots"]) {
-            Some(("knots", 1852.0 / 3600.0))
-        } else if self.has(&["km", "kmh", "kph", "kmph"]) {
-            Some(("km/h", 1.0 / 3.6))
-        } else {
-            self.has(&["mph"]).then_some(("mph", 0.44704))
-        }
+        SPEED_UNITS.iter().find(|(words, ..)| self.has(words)).map(|&(_, name, size)| (name, size))
     }
 
     pub fn is_spread(&self) -> bool {
@@ -94,7 +100,10 @@ impl Name {
     /// What is measured, without the statistic: the same for `WS_Avg` and `ws std (m/s)`.
     pub fn stem(&self) -> String {
         let words = self.0.iter().map(String::as_str);
-        words.filter(|word| !SPREAD_WORDS.contains(word) && !FILLER_WORDS.contains(word)).collect()
+        let is_unit = |word: &str| SPEED_UNITS.iter().any(|(words, ..)| words.contains(&word));
+        words
+            .filter(|word| !(SPREAD_WORDS.contains(word) || FILLER_WORDS.contains(word) || is_unit(word)))
+            .collect()
     }
 
     fn has(&self, words: &[&str]) -> bool {

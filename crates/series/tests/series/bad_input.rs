@@ -1,0 +1,109 @@
+use proptest::prelude::*;
+use windward_series::{Error, ReadOptions, read, read_bytes};
+
+use crate::{gzip, options, read_files, seeded};
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, options: &ReadOptions, part: &str) {
+    let message = read_bytes("a.csv", bytes.as_ref(), options).unwrap_err().to_string();
+    assert!(message.contains(part), "{part:?} not in {message:?}");
+}
+
+#[test]
+fn messages_name_the_cause_and_the_place() {
+    for (text, part) in [
+        ("", "a.csv: the file is empty"),
+        ("\n \n,,\n", "empty"),
+        ("t,ws\n", "no rows"),
+        ("t,ws\n0,5\n", "too short"),
+        ("t,ws\n0,NaN\n1,999\n", "none of the 2 rows"),
+        ("t,ws\n0,5\n\n1,calm\n", r#"a.csv, line 4, column "ws": "calm" is not a number"#),
+        ("t,ws\r\n\r\n0,5\r\n1,calm\r\n", "line 4"),
+        ("t,ws\r0,5\r1,calm\r", "line 3"),
+        ("t,v\n0,calm\n1,5\n", r#"line 2, column "v": "calm""#),
+        ("t;ws\n0;5,3\n", r#""5,3" is not a number"#),
+        ("t,ws\n0,5,3\n", "line 2: 3 cells"),
+        ("t,ws,note\n0,5,\"open\n1,6,\n2,7,\n", "line 2: a quotation mark"),
+        ("t,ws_60,ws_80,dir\n0,1,2,3\n", r#"--column from "ws_60", "ws_80""#),
+        ("t,a,b\n0,1,2\n", r#""a", "b""#),
+        ("ws\n5\n6\n", "--step"),
+        ("time,ws\n2023-02-28 00:00,5\n2023-02-29 00:00,6\n", r#"line 3, column "time": "2023-02-29 00:00""#),
+        ("time,ws\n01/05/2020 00:00,5\n", "is not a time like"),
+        ("date,ws\n20200501,5\n20200502,5\n", "is not a time like"),
+        ("time,ws\n1700000000000,5\n", "elapsed time"),
+        ("t\0,\0", "not UTF-8"),
+    ] {
+        assert_refused(text, &ReadOptions::default(), part);
+    }
+}
+
+#[test]
+fn options_that_do_not_fit_the_file_are_refused() {
+    let text = "t,ws,V,V\n0,5,1,1\n2,6,1,1\n";
+    assert_refused(
+        text,
+        &options(|o| o.column = Some("speed".into())),
+        r#""speed"; the columns are "t", "ws""#,
+    );
+    assert_refused(text, &options(|o| o.std_column = Some("v".into())), "2 columns are named");
+    assert_refused(text, &options(|o| o.step_s = Some(18.0)), "2 s apart, but --step says 18");
+    for step_s in [0.0, -1.0, f64::NAN, 1e300] {
+        assert_refused(text, &options(|o| o.step_s = Some(step_s)), "--step must be");
+    }
+}
+
+#[test]
+fn times_that_lost_their_seconds_are_refused() {
+    let rows = (0..90).map(|k| format!("2024-01-01 00:0{},{}\n", k / 30, k % 30));
+    assert_refused(rows.collect::<String>(), &ReadOptions::default(), "87 of 90 rows repeat a time");
+}
+
+#[test]
+fn files_must_exist_be_whole_and_match() {
+    let defaults = ReadOptions::default();
+    assert!(matches!(read(&[""; 0], &defaults), Err(Error::NoFiles)));
+    assert!(matches!(read(&["no such file.csv"], &defaults), Err(Error::Io { .. })));
+    let packed = gzip(b"t,ws\n0,5\n1,6\n");
+    assert_refused(&packed[..packed.len() - 5], &defaults, "cannot be read");
+    let mixed = read_files(&["t,ws\n0,5\n", "2024-01-01 00:00,5\n"], &defaults);
+    assert!(matches!(mixed, Err(Error::MixedTimes { .. })));
+}
+
+#[test]
+fn limits_hold() {
+    let defaults = ReadOptions::default();
+    assert_refused("x".repeat(2 << 20), &defaults, "line 1: past the limit of 1048576 bytes a line");
+    assert_refused("a,".repeat(20_000), &defaults, "16384 columns");
+    let two_rows = options(|o| o.limits.rows = 2);
+    assert!(read_bytes("a", b"t,ws\n0,5\n1,5\n", &two_rows).is_ok());
+    assert_refused("t,ws\n0,5\n1,5\n2,5\n", &two_rows, "line 4: past the limit of 2 rows");
+    assert!(matches!(read_files(&["t,ws\n0,5\n1,5\n"; 2], &two_rows), Err(Error::PastLimit { .. })));
+    let small = options(|o| o.limits.unpacked_bytes = 100_000);
+    assert_refused(gzip(&vec![b'\n'; 1 << 20]), &small, "100000 unpacked bytes");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, ..seeded() })]
+
+    #[test]
+    fn damaged_files_give_an_error_or_finite_values(
+        is_calendar: bool,
+        edits in prop::collection::vec((0..200_usize, prop::sample::select(&b"0159-+.,;:e\"\n\r TZ\xff"[..])), 0..5),
+        length in 0..200_usize,
+    ) {
+        let row = |k| if is_calendar { format!("2024-01-01T00:00:{k}.5+01,5.25,0.5\n") } else { format!("{k}000,5.25,0.5\n") };
+        let mut bytes = format!("time,ws,ws_std\n{}", (10..18).map(row).collect::<String>()).into_bytes();
+        for (place, byte) in edits {
+            let place = place % bytes.len();
+            bytes[place] = byte;
+        }
+        bytes.truncate(length);
+        match read_bytes("a.csv", &bytes, &ReadOptions::default()) {
+            Ok(record) => {
+                prop_assert!(record.summary().std.is_finite());
+                prop_assert!(!record.resample(record.step_s()).unwrap().is_empty());
+            }
+            Err(error) => prop_assert!(error.to_string().starts_with("a.csv")),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+use proptest::prelude::*;
+use windward_series::{DateTime, Quantity, ReadOptions, read_bytes};
+
+use crate::{assert_noted, gzip, options, parse, points, read_files, seeded};
+
+const CLEAN: [(f64, f64); 3] = [(0.0, 5.0), (600.0, 6.5), (1200.0, 7.0)];
+
+#[test]
+fn ordinary_variants_read_alike() {
+    for text in [
+        "elapsed_s,wind_speed\n0,5\n600,6.5\n1200,7",
+        "\u{feff}elapsed_s,wind_speed\r\n0,5\r\n600,6.5\r\n1200,7\r\n",
+        "elapsed_s,wind_speed\r0,5\r600,6.5\r1200,7\r",
+        "\n\nelapsed_s,wind_speed\n\n0,5\n,\n  \n600,6.5\n1200,7\n\n",
+        "Time (s);Speed, m/s\n0;5\n600;6.5\n1200;7\n",
+        "t\tWS\n0\t5\n600\t6.5\n1200\t7\n",
+        "\"t\",\"note; long\",\"ws\"\n0,\"a, b\",\"5\"\n600,,6.5,\n1200,c, 7 \n",
+        "t,ws\n1200,7\n600,6.5\n0,5\n",
+        "t,ws\n0,5\n600,NaN\n600,6.5\n600,9\n1200,7\n",
+        "time_min,ws\n10,5\n20,6.5\n30,7\n",
+        ",time,v\n0,2024-02-29 23:50,5\n1,2024-03-01 00:00,6.5\n2,2024-03-01 00:10,7\n",
+        "2024-02-29T23:50:00Z,5\n2024-03-01T01:00:00+01:00,6.5\n2024-02-29T18:40:00.000-0530,7\n",
+        "Date,Time,Site,v\n2024/2/29,23:50,a,5\n2024/2/29,24:00,a,6.5\n2024/3/1,0:10:00,a,7\n",
+        "time,ws\n2024-03-01,5\n2024-03-01 00:10,6.5\n2024-03-01 00:20,7\n",
+    ] {
+        let record = parse(text);
+        assert_eq!((points(&record), record.step_s()), (CLEAN.to_vec(), 600.0), "{text}");
+        let unpacked = read_bytes("any name", &gzip(text.as_bytes()), &ReadOptions::default()).unwrap();
+        assert_eq!(points(&unpacked), CLEAN, "{text}");
+    }
+}
+
+#[test]
+fn a_step_times_a_bare_column() {
+    let options = options(|o| o.step_s = Some(600.0));
+    for text in [
+        "5\n6.5\n7\n",
+        "speed\n5\n6.5\n7\n",
+        "time,ws\n1/3/24 0:00,5\nx,6.5\ny,7\n",
+        "t,ws\n0,5\n600,6.5\n1200,7",
+    ] {
+        assert_eq!(points(&read_bytes("a", text.as_bytes(), &options).unwrap()), CLEAN, "{text}");
+    }
+    let record = read_bytes("a", b"5\n\"\"\n\n7\n", &options).unwrap();
+    assert_eq!(points(&record), [(0.0, 5.0), (1200.0, 7.0)]);
+    assert_noted(&record, "not counted as missing readings: 1, the first on line 3");
+}
+
+#[test]
+fn the_wind_speed_and_its_spread_are_found_by_name() {
+    for (header, column, std) in [
+        ("wind_direction,wind_speed_std,wind_speed", "wind_speed", Some("wind_speed_std")),
+        ("WS_ms_Avg,WS_ms_Max,WS_ms_Std", "WS_ms_Avg", Some("WS_ms_Std")),
+        ("RotorSpeed,WindSpeed,WindDirStd", "WindSpeed", None),
+        ("Spd80mN,Spd80mNStd,Spd60mNStd", "Spd80mN", Some("Spd80mNStd")),
+        ("power,speed (m/s),std", "speed (m/s)", Some("std")),
+        ("WDIR,WSPD,GST", "WSPD", None),
+    ] {
+        let record = parse(&format!("t,{header}\n0,1,2,3\n1,1,2,3\n"));
+        assert_eq!((record.column(), record.std_column()), (column, std));
+    }
+}
+
+#[test]
+fn named_columns_match_in_any_case() {
+    let options = options(|o| (o.column, o.std_column) = (Some("WS_80".into()), Some("Gustiness".into())));
+    let record = read_bytes("a", b"t,ws_60,ws_80,gustiness\n0,1,2,0.5\n1,1,3,-999\n", &options).unwrap();
+    let readings: Vec<_> = record.readings().map(|reading| (reading.value, reading.std)).collect();
+    assert_eq!(readings, [(2.0, Some(0.5)), (3.0, None)]);
+}
+
+#[test]
+fn a_unit_in_the_name_is_converted() {
+    let record = parse("t,speed (km/h),speed std\n0,36,3.6\n1,72,3.6\n");
+    let first = record.readings().next().unwrap();
+    assert!((first.value - 10.0).abs() < 1e-12 && (first.std.unwrap() - 1.0).abs() < 1e-12);
+    assert_noted(&record, "from km/h");
+}
+
+#[test]
+fn what_is_dropped_is_counted() {
+    let text = "t,ws\n0,4\n1,\n2,#N/A\n3,nan\n4,99.0\n5,-999\n6,inf\n7,8\n10,6\n,3\n";
+    let record = parse(text);
+    let summary = record.summary();
+    assert_eq!((summary.samples, summary.missing, summary.gaps, summary.duration_s), (3, 8, 2, 11.0));
+    assert_eq!((summary.min, summary.mean, summary.max), (4.0, 6.0, 8.0));
+    assert!((summary.std - (8.0_f64 / 3.0).sqrt()).abs() < 1e-12);
+    assert_noted(&record, "marked missing: 3, the first on line 3");
+    assert_noted(&record, "above 90: 3, the first on line 6");
+    assert_noted(&record, "no time: 1, the first on line 11");
+    assert_noted(&record, "absent, at the typical step of 1 s: 2");
+
+    let other =
+        read_bytes("a", text.as_bytes(), &options(|o| o.quantity = Quantity::Other)).unwrap().summary();
+    assert_eq!((other.samples, other.min, other.max), (5, -999.0, 99.0));
+}
+
+#[test]
+fn files_join_in_time_order() {
+    let record =
+        read_files(&["t,ws\n600,9\n1200,7\n", "t,WS\n0,5\n600,6.5\n"], &ReadOptions::default()).unwrap();
+    assert_eq!(points(&record), [(0.0, 5.0), (600.0, 9.0), (1200.0, 7.0)]);
+    assert_noted(&record, "overlap: 1, 1 with another value");
+    let stepped = read_files(&["5\n6.5\n", "7\n"], &options(|o| o.step_s = Some(600.0))).unwrap();
+    assert_eq!(points(&stepped), CLEAN);
+}
+
+/// The expected figures are from pandas.
+#[test]
+fn the_bundled_records_read() {
+    let summary = |file: windward_data::File| {
+        read_bytes(file.name, file.bytes, &ReadOptions::default()).unwrap().summary()
+    };
+    let year = summary(windward_data::PYWAKE_YEAR);
+    assert_eq!((year.samples, year.step_s, year.missing, year.max), (52_559, 600.0, 0, 35.22));
+    assert!((year.mean - 8.253393).abs() < 1e-6 && year.first_time.is_none());
+    let era5 = summary(windward_data::ERA5_NEW_YORK_BIGHT);
+    assert_eq!((era5.samples, era5.step_s, era5.missing), (157_800, 3600.0, 0));
+    assert!((era5.mean - 8.884999).abs() < 1e-6);
+    assert_eq!(era5.last_time, Some(DateTime::constant(2020, 12, 31, 23, 0, 0, 0)));
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn timestamps_agree_with_jiff(micros in -2e15 as i64..4e15 as i64, quarter_hours in -48..56) {
+        let instant = jiff::Timestamp::from_microsecond(micros).unwrap();
+        let offset = jiff::tz::Offset::from_seconds(quarter_hours * 900).unwrap();
+        let text = format!("{},5\n", instant.display_with_offset(offset));
+        let record = read_bytes("a", text.as_bytes(), &options(|o| o.step_s = Some(1.0))).unwrap();
+        prop_assert_eq!(record.start(), Some(jiff::tz::Offset::UTC.to_datetime(instant)));
+    }
+}

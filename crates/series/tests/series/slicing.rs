@@ -1,0 +1,52 @@
+use proptest::prelude::*;
+use windward_series::{Error, Series, StretchStart};
+
+use crate::seeded;
+
+#[test]
+fn construction_is_checked() {
+    assert!(matches!(Series::new(0.0, vec![1.0]), Err(Error::BadStep { .. })));
+    assert!(matches!(Series::new(1.0, vec![1.0, f64::NAN]), Err(Error::NotFinite { index: 1, .. })));
+    for indices in [&[][..], &[1], &[0, 0], &[0, 2]] {
+        let starts = indices.iter().map(|&index| StretchStart { index, elapsed_s: index as f64 }).collect();
+        assert!(matches!(Series::with_gaps(1.0, vec![1.0, 2.0], starts), Err(Error::BadStretches)));
+    }
+}
+
+#[test]
+fn a_split_rounds_down() {
+    let first_length = |length, share| Series::new(1.0, vec![0.0; length])?.split(share).map(|s| s.0.len());
+    for (length, share, expected) in
+        [(90, 0.7, 63), (48_000, 1.0 - 0.3, 33_600), (9, 0.5, 4), (9, 1.0, 9), (0, 0.5, 0)]
+    {
+        assert_eq!(first_length(length, share).unwrap(), expected);
+    }
+    assert!(matches!(first_length(9, f64::NAN), Err(Error::BadShare { .. })));
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    /// Each value is its own time, so gaps and times can be read off the values.
+    #[test]
+    fn parts_keep_their_times_and_gaps(
+        lengths in prop::collection::vec(1..6_usize, 0..6),
+        start in 0..20_usize,
+        end in 0..30_usize,
+    ) {
+        let mut times = (0..).map(f64::from);
+        let stretches = lengths.iter().map(|&length| {
+            let stretch = times.by_ref().take(length).collect();
+            times.next();
+            stretch
+        });
+        let series = Series::from_stretches(1.0, stretches.collect()).unwrap().into_simulated();
+        for (part, is_inside) in [(series.slice(start..end), true), (series.without(start..end), false)] {
+            let kept = (0..series.len()).filter(|index| (start..end).contains(index) == is_inside);
+            let expected: Vec<f64> = kept.map(|index| series.values()[index]).collect();
+            prop_assert!(part.stretches().eq(expected.chunk_by(|a, b| b - a == 1.0)));
+            prop_assert!((0..part.len()).map(|index| part.elapsed_s(index)).eq(expected));
+            prop_assert!(part.is_simulated());
+        }
+    }
+}
