@@ -1,1 +1,64 @@
 //! Planned policies and other controllers for any plant.
+//!
+//! [`Plan`] solves any [`FinitePlant`](windward_core::FinitePlant) on any
+//! [`Chain`](windward_core::Chain), and [`Foresight`] gives the most that any controller could earn.
+//!
+//! ```
+//! use windward_control::{Criterion, Options, Plan};
+//! use windward_core::{Chain, Distribution, FinitePlant, Outcome, backtest};
+//!
+//! /// A pump that earns the wind speed, less 5, in each step that it runs.
+//! struct Pump;
+//!
+//! impl FinitePlant for Pump {
+//!     type Action = bool;
+//!     fn states(&self) -> usize {
+//!         2
+//!     }
+//!     fn actions(&self, _state: usize) -> impl IntoIterator<Item = bool> {
+//!         [false, true]
+//!     }
+//!     fn step(&self, state: usize, run: bool, wind: f64) -> impl IntoIterator<Item = Outcome> {
+//!         [Outcome::certain(usize::from(run), state as f64 * (wind - 5.0))]
+//!     }
+//! }
+//!
+//! /// Spells of 3 and of 9 m/s that last ten steps on average.
+//! struct Spells;
+//!
+//! impl Chain for Spells {
+//!     type Memory = ();
+//!     fn states(&self) -> usize {
+//!         2
+//!     }
+//!     fn transitions(&self, _phase: usize, state: usize) -> impl IntoIterator<Item = (usize, f64)> {
+//!         [(state, 0.9), (1 - state, 0.1)]
+//!     }
+//!     fn signal(&self, _phase: usize, state: usize) -> Distribution {
+//!         Distribution::certain([3.0, 9.0][state])
+//!     }
+//!     fn track(&self, _memory: &mut (), _phase: usize, wind: f64) -> usize {
+//!         usize::from(wind > 6.0)
+//!     }
+//! }
+//!
+//! let plan = Plan::solve(Pump, Spells, Criterion::Average, &Options::default())?;
+//! assert!((plan.gain().unwrap() - 1.7).abs() < 1e-6);
+//!
+//! let wind = [9.0, 8.0, 9.0, 3.0, 3.0];
+//! let trace = backtest(&Pump, &mut plan.controller(), [&wind[..]], 0)?;
+//! assert_eq!(trace.total_reward(), 3.0 + 4.0 - 2.0);
+//! # Ok::<(), windward_control::Error>(())
+//! ```
+
+mod action_table;
+mod error;
+mod foresight;
+mod plan;
+mod tabulate;
+
+pub use error::Error;
+pub use foresight::Foresight;
+pub use plan::{Plan, PlannedPolicy};
+pub use tabulate::tabulate;
+pub use windward_mdp::{Criterion, Options};

@@ -40,3 +40,35 @@ pub trait Chain {
         None
     }
 }
+
+impl<C: Chain> Chain for &C {
+    type Memory = C::Memory;
+
+    fn states(&self) -> usize {
+        C::states(self)
+    }
+
+    fn transitions(&self, phase: usize, state: usize) -> impl IntoIterator<Item = (usize, f64)> {
+        C::transitions(self, phase, state)
+    }
+
+    fn signal(&self, phase: usize, state: usize) -> Distribution {
+        C::signal(self, phase, state)
+    }
+
+    fn track(&self, memory: &mut C::Memory, phase: usize, measurement: f64) -> usize {
+        C::track(self, memory, phase, measurement)
+    }
+
+    fn period(&self) -> usize {
+        C::period(self)
+    }
+
+    fn fallback_states(&self) -> usize {
+        C::fallback_states(self)
+    }
+
+    fn known_stationary_law(&self) -> Option<Vec<f64>> {
+        C::known_stationary_law(self)
+    }
+}

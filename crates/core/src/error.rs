@@ -37,6 +37,12 @@ pub enum Error {
         /// What was wrong.
         fault: String,
     },
+    /// A chain breaks the contract of [`Chain`](crate::Chain).
+    #[error("the chain is not valid: {0}")]
+    Chain(String),
+    /// A forecast was asked for before any measurement.
+    #[error("nothing has been observed yet, so there is nothing to forecast from")]
+    NoHistory,
     /// The closed loop failed at a step, counted from 0.
     #[error("step {step}: {cause}")]
     AtStep {

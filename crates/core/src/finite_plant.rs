@@ -33,6 +33,29 @@ pub trait FinitePlant {
     }
 }
 
+impl<P: FinitePlant> FinitePlant for &P {
+    type Action = P::Action;
+
+    #[inline]
+    fn states(&self) -> usize {
+        P::states(self)
+    }
+
+    #[inline]
+    fn actions(&self, state: usize) -> impl IntoIterator<Item = P::Action> {
+        P::actions(self, state)
+    }
+
+    #[inline]
+    fn step(&self, state: usize, action: P::Action, signal: f64) -> impl IntoIterator<Item = Outcome> {
+        P::step(self, state, action, signal)
+    }
+
+    fn start(&self) -> usize {
+        P::start(self)
+    }
+}
+
 /// One way in which a step of a [`FinitePlant`] can end.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {

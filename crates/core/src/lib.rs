@@ -48,6 +48,7 @@ mod error;
 mod finite_plant;
 mod forecaster;
 mod operation;
+mod signals;
 mod trace;
 
 pub use chain::Chain;
@@ -57,4 +58,5 @@ pub use error::Error;
 pub use finite_plant::{FinitePlant, Outcome};
 pub use forecaster::Forecaster;
 pub use operation::{Observation, Operation, Reading, Step, backtest, backtest_with};
+pub use signals::Signals;
 pub use trace::Trace;

@@ -1,1 +1,33 @@
 //! Stochastic models of wind: Markov chains, forecasts and synthetic gusts.
+//!
+//! ```
+//! use windward_core::Forecaster;
+//! use windward_wind::{ChainForecaster, MarkovOptions, MarkovTensor};
+//!
+//! // Made-up wind, in m/s.
+//! let record: Vec<f64> = (0..2000).map(|step| 8.0 + 3.0 * (f64::from(step) / 20.0).sin()).collect();
+//! let chain = MarkovTensor::fit([&record[..]], MarkovOptions::new(2, 20))?;
+//!
+//! let mut forecaster = ChainForecaster::new(&chain)?;
+//! forecaster.observe(7.9)?;
+//! forecaster.observe(8.3)?;
+//! assert!(forecaster.forecast(5)?[4].mean() > 8.3);
+//! # Ok::<(), windward_wind::Error>(())
+//! ```
+
+mod bins;
+mod chain_forecaster;
+mod error;
+mod markov;
+mod rings;
+mod sample;
+
+pub use bins::Bins;
+pub use chain_forecaster::ChainForecaster;
+pub use error::Error;
+pub use markov::{MarkovOptions, MarkovTensor, RecentBins};
+pub use sample::sample;
+
+mod downscale;
+
+pub use downscale::{ASSUMED_TURBULENCE_INTENSITY, DownscaleError, at_step, at_step_note};

@@ -1,0 +1,163 @@
+use windward_core::{Chain, Controller, FinitePlant, Observation};
+use windward_mdp::{Criterion, Options, Product, Solution, Status};
+
+use crate::action_table::ActionTable;
+use crate::tabulate::expected_step;
+use crate::{Error, tabulate};
+
+/// The optimal policy of a plant in the weather of a chain, by stochastic dynamic programming.
+///
+/// Pass references to keep the plant and the chain. The [crate page](crate) has an example.
+#[derive(Clone, Debug)]
+pub struct Plan<P: FinitePlant, C> {
+    plant: P,
+    chain: C,
+    actions: ActionTable<P::Action>,
+    product: Product,
+    solution: Solution,
+    discount: f64,
+}
+
+impl<P: FinitePlant, C: Chain> Plan<P, C> {
+    /// Tabulates and solves the product of `plant` and `chain`.
+    ///
+    /// # Errors
+    /// Those of [`tabulate`], a setting out of range, or [`Error::NotConverged`].
+    pub fn solve(plant: P, chain: C, criterion: Criterion, options: &Options) -> Result<Self, Error> {
+        let product = tabulate(&plant, &chain)?;
+        let solution = product.solve(criterion, options)?;
+        if solution.status() != Status::Converged {
+            let (status, iterations, error_bound) =
+                (solution.status(), solution.iterations(), solution.error_bound());
+            return Err(Error::NotConverged { status, iterations, error_bound });
+        }
+        Ok(Self {
+            actions: ActionTable::of(&plant)?,
+            plant,
+            chain,
+            product,
+            solution,
+            discount: criterion.discount(),
+        })
+    }
+
+    /// The plant.
+    pub fn plant(&self) -> &P {
+        &self.plant
+    }
+
+    /// The weather model.
+    pub fn chain(&self) -> &C {
+        &self.chain
+    }
+
+    /// The model that was solved, whose [`index`](Product::index) finds a state in the solution.
+    pub fn product(&self) -> &Product {
+        &self.product
+    }
+
+    /// The solver's answer, with its error bound.
+    pub fn solution(&self) -> &Solution {
+        &self.solution
+    }
+
+    /// The long-run reward per step from the plant's start, in the model; `None` if discounted.
+    /// Where it depends on the first weather, this is its mean over the chain's known stationary
+    /// law, or else over the chain's states.
+    pub fn gain(&self) -> Option<f64> {
+        let states = self.chain.states();
+        let law = self.chain.known_stationary_law().unwrap_or_else(|| vec![1.0 / states as f64; states]);
+        let gain = |state| self.solution.gain(self.product.index(0, self.plant.start(), state));
+        let first = gain(0)?;
+        let excess: Option<f64> =
+            law.iter().enumerate().map(|(state, share)| Some(share * (gain(state)? - first))).sum();
+        Some(first + excess?)
+    }
+
+    /// The best action at a phase, in a plant state and a chain state. For a fallback state of the
+    /// chain, it is found by looking one step ahead.
+    ///
+    /// # Errors
+    /// If either state does not exist.
+    pub fn action(
+        &self,
+        phase: usize,
+        state: usize,
+        chain_state: usize,
+    ) -> Result<P::Action, windward_core::Error> {
+        let (actions, phase) = (self.actions.checked(state)?, phase % self.chain.period());
+        if chain_state < self.chain.states() {
+            return Ok(
+                actions[self.solution.policy()[self.product.index(phase, state, chain_state)] as usize]
+            );
+        }
+        if chain_state >= self.chain.states() + self.chain.fallback_states() {
+            return Err(windward_core::Error::Chain(format!("state {chain_state} does not exist")));
+        }
+        let mut best = (actions[0], (f64::NEG_INFINITY, f64::NEG_INFINITY));
+        for &action in actions {
+            let (gain, value) = self.look_ahead(phase, state, chain_state, action)?;
+            // A higher gain outweighs any value; gains within the bound count as equal.
+            let margin = 2.0 * self.solution.error_bound() + 1e-12 * gain.abs();
+            if gain > best.1.0 + margin || (gain >= best.1.0 - margin && value > best.1.1) {
+                best = (action, (gain, value));
+            }
+        }
+        Ok(best.0)
+    }
+
+    /// The gain and the value of taking an action now and following the policy after.
+    fn look_ahead(
+        &self,
+        phase: usize,
+        state: usize,
+        chain_state: usize,
+        action: P::Action,
+    ) -> Result<(f64, f64), windward_core::Error> {
+        let mut moves = Vec::new();
+        let mut value =
+            expected_step(&self.plant, state, action, &self.chain.signal(phase, chain_state), &mut moves)?;
+        let mut gain = 0.0;
+        for (next_weather, changing) in self.chain.transitions(phase, chain_state) {
+            if next_weather >= self.chain.states() {
+                return Err(windward_core::Error::Chain(format!(
+                    "state {chain_state} leads to {next_weather}, which does not exist"
+                )));
+            }
+            for &(next, moving) in &moves {
+                let index = self.product.index((phase + 1) % self.chain.period(), next, next_weather);
+                value += self.discount * changing * moving * self.solution.values()[index];
+                gain += changing * moving * self.solution.gain(index).unwrap_or(0.0);
+            }
+        }
+        Ok((gain, value))
+    }
+
+    /// A controller that follows the plan, starting with no weather history.
+    pub fn controller(&self) -> PlannedPolicy<'_, P, C> {
+        PlannedPolicy { plan: self, memory: C::Memory::default() }
+    }
+}
+
+/// Tracks the weather's state and looks up the action of a [`Plan`].
+pub struct PlannedPolicy<'a, P: FinitePlant, C: Chain> {
+    plan: &'a Plan<P, C>,
+    memory: C::Memory,
+}
+
+impl<P: FinitePlant, C: Chain> Controller<Observation> for PlannedPolicy<'_, P, C> {
+    type Action = P::Action;
+
+    fn act(&mut self, seen: &Observation) -> Result<P::Action, windward_core::Error> {
+        if !seen.signal.is_finite() {
+            return Err(windward_core::Error::NotFinite(seen.signal));
+        }
+        let phase = seen.phase % self.plan.chain.period();
+        let chain_state = self.plan.chain.track(&mut self.memory, phase, seen.signal);
+        self.plan.action(phase, seen.state, chain_state)
+    }
+
+    fn restart(&mut self) {
+        self.memory = C::Memory::default();
+    }
+}

@@ -1,0 +1,214 @@
+//! Average reward where the gain depends on the start (after Ashok et al., 2017).
+//!
+//! First bracket the gain within each end component. Then treat each component as one node that
+//! may stop and collect its gain. That model has no end component, so iterating from below and
+//! from above closes in on the best gain of every state.
+
+use crate::bracket::Bracket;
+use crate::end_components::stays;
+use crate::graph::{NONE, Partition};
+use crate::options::Monitor;
+use crate::rows::Rows;
+use crate::{Method, Solution, Status};
+
+/// The share of each update that is taken; below 1, so that periodic chains settle.
+const DAMPING: f64 = 0.7;
+
+pub(crate) fn solve(model: &impl Rows, components: &Partition, monitor: &mut Monitor) -> Solution {
+    let mut solver = Solver {
+        model,
+        labels: &components.labels,
+        members: components.members(),
+        values: vec![0.0; model.states()],
+        policy: vec![0; model.states()],
+    };
+    let (within, inner_status) = solver.gains_within(monitor);
+    let (gains, outer_status) = solver.best_gains(&within, monitor);
+    let error_bound = gains.iter().map(|gain| gain.width() / 2.0).fold(0.0, f64::max);
+    let moving = solver.route(&within, &gains);
+    let gains: Vec<f64> = gains.into_iter().map(Bracket::middle).collect();
+    solver.value_moving_states(&moving, &gains, monitor);
+    let converged = 2.0 * error_bound <= monitor.options.tolerance;
+    let stopped = inner_status.max(outer_status).max(Status::PrecisionLimit);
+    Solution {
+        status: if converged { Status::Converged } else { stopped },
+        method: Method::ValueIteration,
+        iterations: monitor.iterations,
+        error_bound,
+        values: solver.values,
+        policy: solver.policy,
+        gains,
+    }
+}
+
+struct Solver<'a, M> {
+    model: &'a M,
+    labels: &'a [u32],
+    members: Vec<Vec<u32>>,
+    values: Vec<f64>,
+    policy: Vec<u32>,
+}
+
+/// The best way on from a node of the collapsed model.
+struct Choice {
+    gain: Bracket,
+    /// The state and action that attain the lower bound; `None` to stay in the component.
+    exit: Option<(usize, usize)>,
+}
+
+impl<M: Rows> Solver<'_, M> {
+    /// Relative value iteration in all components at once, a whole cycle of phases at a time.
+    fn gains_within(&mut self, monitor: &mut Monitor) -> (Vec<Bracket>, Status) {
+        let period = self.model.period() as f64;
+        let mut updated = vec![0.0; self.model.states() / self.model.period()];
+        loop {
+            let largest = self.sweep_within(&mut updated);
+            let rounding = self.model.rounding() * largest;
+            let mut changes = vec![Bracket::EMPTY; self.members.len()];
+            for (state, value) in updated.iter().enumerate().filter(|(state, _)| self.labels[*state] != NONE)
+            {
+                let change = &mut changes[self.labels[state] as usize];
+                *change = change.hull(Bracket::point(value - self.values[state]));
+            }
+            let gains: Vec<Bracket> =
+                changes.iter().map(|change| change.scaled(1.0 / period).widened(rounding)).collect();
+            let width = gains.iter().map(|gain| gain.width()).fold(0.0, f64::max);
+            // The other half of the tolerance is for the choice between components.
+            if let Some(status) = monitor.record(2.0 * width, 4.0 * rounding) {
+                return (gains, status);
+            }
+            for (state, value) in updated.iter().enumerate().filter(|(state, _)| self.labels[*state] != NONE)
+            {
+                let drift = changes[self.labels[state] as usize].middle();
+                self.values[state] += DAMPING * (value - self.values[state] - drift);
+            }
+        }
+    }
+
+    /// Backs up later phases in place and phase 0 into `updated`. Returns the largest number met.
+    fn sweep_within(&mut self, updated: &mut [f64]) -> f64 {
+        let mut largest = 0.0_f64;
+        for state in (0..self.labels.len()).rev().filter(|&state| self.labels[state] != NONE) {
+            let mut best = f64::NEG_INFINITY;
+            for action in 0..self.model.actions(state) {
+                if stays(self.model, self.labels, state, action) {
+                    let worth = self.model.reward(state, action)
+                        + self.model.expect(state, action, |next| self.values[next]);
+                    if worth > best {
+                        (best, self.policy[state]) = (worth, action as u32);
+                    }
+                }
+            }
+            largest = largest.max(best.abs() + self.values[state].abs());
+            *updated.get_mut(state).unwrap_or(&mut self.values[state]) = best;
+        }
+        largest
+    }
+
+    /// The states of the node that `state` stands for, if it is the one that stands for it.
+    fn node<'s>(&'s self, state: &'s u32) -> Option<&'s [u32]> {
+        match self.members.get(self.labels[*state as usize] as usize) {
+            Some(members) => (members[0] == *state).then_some(members),
+            None => Some(std::slice::from_ref(state)),
+        }
+    }
+
+    fn choose(&self, node: &[u32], within: &[Bracket], gains: &[Bracket]) -> Choice {
+        let label = self.labels[node[0] as usize];
+        let nothing = Bracket::point(f64::NEG_INFINITY);
+        let mut best = Choice { gain: within.get(label as usize).copied().unwrap_or(nothing), exit: None };
+        for state in node.iter().map(|&state| state as usize) {
+            for action in 0..self.model.actions(state) {
+                // A return to the same node only delays the choice, so condition on leaving.
+                let (mut leaving, mut sum) = (0.0, Bracket::point(0.0));
+                self.model.successors(state, action, |next, probability| {
+                    if next != state && (label == NONE || self.labels[next] != label) {
+                        leaving += probability;
+                        sum.low += probability * gains[next].low;
+                        sum.high += probability * gains[next].high;
+                    }
+                });
+                if leaving > 0.0 {
+                    if sum.low / leaving > best.gain.low {
+                        (best.gain.low, best.exit) = (sum.low / leaving, Some((state, action)));
+                    }
+                    best.gain.high = best.gain.high.max(sum.high / leaving);
+                }
+            }
+        }
+        best
+    }
+
+    fn best_gains(&self, within: &[Bracket], monitor: &mut Monitor) -> (Vec<Bracket>, Status) {
+        let range = within.iter().copied().fold(Bracket::EMPTY, Bracket::hull);
+        let rounding = 2.0 * self.model.rounding() * range.magnitude();
+        let mut gains = vec![range; self.labels.len()];
+        loop {
+            let (mut width, mut moved) = (0.0_f64, false);
+            for state in (0..gains.len() as u32).rev() {
+                let Some(node) = self.node(&state) else { continue };
+                let (old, new) =
+                    (gains[state as usize], self.choose(node, within, &gains).gain.widened(rounding));
+                let gain = Bracket { low: old.low.max(new.low), high: old.high.min(new.high) };
+                node.iter().for_each(|&member| gains[member as usize] = gain);
+                moved |= gain != old;
+                width = width.max(gain.width());
+            }
+            if let Some(status) = monitor.record(width, if moved { 0.0 } else { width }) {
+                return (gains, status);
+            }
+        }
+    }
+
+    /// Points the policy at each node's best exit. Returns the states that do not stay.
+    fn route(&mut self, within: &[Bracket], gains: &[Bracket]) -> Vec<usize> {
+        let mut routed = vec![false; gains.len()];
+        let mut moving = Vec::new();
+        for state in (0..gains.len() as u32).rev() {
+            let Some(node) = self.node(&state) else { continue };
+            let Some((exit, action)) = self.choose(node, within, gains).exit else { continue };
+            let mut waiting: Vec<usize> =
+                node.iter().map(|&member| member as usize).filter(|&member| member != exit).collect();
+            (self.policy[exit], routed[exit]) = (action as u32, true);
+            moving.push(exit);
+            while !waiting.is_empty() {
+                waiting.reverse();
+                waiting.retain(|&member| {
+                    let Some(action) = self.towards(member, &routed) else { return true };
+                    (self.policy[member], routed[member]) = (action as u32, true);
+                    moving.push(member);
+                    false
+                });
+            }
+        }
+        moving
+    }
+
+    /// The action within the component that is likeliest to reach a routed state, if any can.
+    fn towards(&self, state: usize, routed: &[bool]) -> Option<usize> {
+        (0..self.model.actions(state))
+            .filter(|&action| stays(self.model, self.labels, state, action))
+            .map(|action| (action, self.model.expect(state, action, |next| f64::from(routed[next]))))
+            .filter(|(_, chance)| *chance > 0.0)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(action, _)| action)
+    }
+
+    /// Relative values of the states on the way to a component, under the policy.
+    fn value_moving_states(&mut self, moving: &[usize], gains: &[f64], monitor: &Monitor) {
+        for _ in monitor.iterations..monitor.options.max_iterations {
+            let mut settled = true;
+            for &state in moving {
+                let action = self.policy[state] as usize;
+                let ahead = self.model.expect(state, action, |next| self.values[next]);
+                let value = self.model.reward(state, action) - gains[state] + ahead;
+                let slack = monitor.options.tolerance + self.model.rounding() * value.abs();
+                settled &= (value - self.values[state]).abs() <= slack;
+                self.values[state] = value;
+            }
+            if settled {
+                return;
+            }
+        }
+    }
+}

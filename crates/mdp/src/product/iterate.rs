@@ -1,0 +1,77 @@
+//! A guess at the solution, and what one pass from it proves.
+
+use super::pass::{Block, Pass};
+use crate::bracket::Bracket;
+
+/// Relative values of the kept states at phase 0, and a reward per step.
+/// Discounted values are `values + gain / (1 - discount)`, which keeps the numbers small.
+#[derive(Clone)]
+pub(super) struct Iterate {
+    pub values: Block<f64>,
+    pub gain: f64,
+}
+
+/// What the change made by one pass proves about the answer: the gain, or each discounted value.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Certificate {
+    /// The middle of the change over a cycle.
+    pub drift: f64,
+    /// The width of the bracket on the answer.
+    pub width: f64,
+    /// The part of the width that allows for floating point.
+    pub rounding: f64,
+}
+
+impl Certificate {
+    /// Judges `from` after `pass` has been run on it.
+    ///
+    /// The least and the greatest change bracket the answer (Odoni, 1969; MacQueen, 1966). No
+    /// action moves the chain, so under the average criterion it is enough to take them for each
+    /// chain state and average them by the stationary law, which is far tighter.
+    pub fn of(pass: &Pass, from: &Iterate) -> Self {
+        let law = &pass.driver.law;
+        let law_error = law.relative_error.filter(|_| pass.discount == 1.0);
+        // Eliminated states satisfy their equations, so their change is 0.
+        let start = if pass.schedule.layers.is_empty() { Bracket::EMPTY } else { Bracket::point(0.0) };
+        let (mut plain, mut weighted) = (Bracket::EMPTY, Bracket::point(0.0));
+        let (mut weighted_size, mut largest, mut total) = (0.0, 0.0_f64, 0.0);
+        for (state, (old, new)) in from.values.rows().zip(pass.result.rows()).enumerate() {
+            let mut change = start;
+            for (old, new) in old.iter().zip(new) {
+                change = change.hull(Bracket::point(new - old));
+                largest = largest.max(old.abs());
+                total += new - old;
+            }
+            plain = plain.hull(change);
+            if law_error.is_some() {
+                weighted.low += law.weights[state] * change.low;
+                weighted.high += law.weights[state] * change.high;
+                weighted_size += law.weights[state] * change.magnitude();
+            }
+        }
+        if !total.is_finite() {
+            return Self { drift: 0.0, width: f64::INFINITY, rounding: 0.0 };
+        }
+        let summing = pass.driver.size as f64 * f64::EPSILON;
+        let weighted = law_error.map(|error| weighted.widened((error + summing) * weighted_size));
+        let change = weighted.filter(|weighted| weighted.width() < plain.width()).unwrap_or(plain);
+        Self::from_change(pass, change, largest, from.gain)
+    }
+
+    fn from_change(pass: &Pass, change: Bracket, largest_value: f64, gain: f64) -> Self {
+        let steps = (pass.driver.period() + pass.schedule.layers.len()) as f64;
+        let largest = largest_value + steps * (pass.tables.largest_reward + gain.abs());
+        let per_step = 2.0 * pass.rounding * largest;
+        let horizon = if pass.discount < 1.0 { 1.0 / (1.0 - pass.discount) } else { 1.0 };
+        let rounding = per_step * horizon + 8.0 * f64::EPSILON * change.magnitude() * pass.cycle_factor();
+        Self { drift: change.middle(), width: change.width() * pass.cycle_factor() + rounding, rounding }
+    }
+}
+
+impl Pass<'_> {
+    /// Turns a change over one cycle into a change of the answer.
+    pub fn cycle_factor(&self) -> f64 {
+        let period = self.driver.period() as f64;
+        if self.discount < 1.0 { -1.0 / (period * self.discount.ln()).exp_m1() } else { 1.0 / period }
+    }
+}

@@ -1,0 +1,63 @@
+//! A controlled system beside a chain that ignores it, solved without forming their product.
+
+mod builder;
+mod coarse;
+mod driver;
+mod elimination;
+mod iterate;
+mod krylov;
+mod ladder;
+mod newton;
+mod pass;
+mod safe;
+mod solve;
+mod stand_in;
+mod tables;
+mod unrolled;
+
+pub use builder::{MAX_PRODUCT_STATES, ProductBuilder, TableId};
+
+use crate::sparse::Sparse;
+use crate::{Criterion, Error, Options, Solution};
+use tables::Tables;
+
+/// A controlled system whose rewards and moves depend on an exogenous, possibly periodic, chain.
+///
+/// With controlled state `s`, chain state `h` and the table that `h` names, the solver finds
+///
+/// ```text
+/// V(s, h) + g = max over a of  r(s, a) + discount · Σ p(s' | s, a) Σ W(h' | h) V(s', h')
+/// ```
+///
+/// Build one with [`ProductBuilder`]; the [crate page](crate) has an example.
+#[derive(Clone, Debug)]
+pub struct Product {
+    tables: Tables,
+    chain_states: usize,
+    /// A row for each phase and chain state.
+    chain: Sparse,
+    table_of: Vec<u32>,
+    claimed_law: Option<Vec<f64>>,
+}
+
+impl Product {
+    /// The number of states: phases × controlled states × chain states.
+    pub fn states(&self) -> usize {
+        self.table_of.len() * self.tables.states()
+    }
+
+    /// Where a state stands in the lists of a [`Solution`].
+    pub fn index(&self, phase: usize, controlled_state: usize, chain_state: usize) -> usize {
+        (phase * self.tables.states() + controlled_state) * self.chain_states + chain_state
+    }
+
+    /// Finds an optimal policy. Threads come from rayon's current pool, and do not change the answer.
+    ///
+    /// # Errors
+    /// [`Error::Setting`] for a discount, tolerance or iteration limit out of range.
+    pub fn solve(&self, criterion: Criterion, options: &Options) -> Result<Solution, Error> {
+        criterion.check()?;
+        options.check()?;
+        Ok(solve::solve(self, criterion, options))
+    }
+}

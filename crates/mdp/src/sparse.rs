@@ -1,0 +1,87 @@
+use crate::RowFault;
+
+/// Sums within this of 1 are rounding, and are rescaled.
+const SUM_SLACK: f64 = 1e-8;
+
+/// Probability distributions as compressed sparse rows.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Sparse {
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl Default for Sparse {
+    fn default() -> Self {
+        Self { starts: vec![0], columns: Vec::new(), weights: Vec::new() }
+    }
+}
+
+impl Sparse {
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn nonzeros(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn longest_row(&self) -> usize {
+        self.starts.windows(2).map(|ends| ends[1] - ends[0]).max().unwrap_or(0)
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> (&[u32], &[f64]) {
+        let range = self.starts[row]..self.starts[row + 1];
+        (&self.columns[range.clone()], &self.weights[range])
+    }
+
+    #[inline(always)]
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (columns, weights) = self.row(row);
+        columns.iter().zip(weights).map(|(&column, &weight)| (column as usize, weight))
+    }
+
+    /// Appends a row that is known to be a distribution.
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        for (column, weight) in entries {
+            self.columns.push(column as u32);
+            self.weights.push(weight);
+        }
+        self.starts.push(self.columns.len());
+    }
+
+    /// Appends a user's row over `states` columns, with repeats merged and zeros dropped.
+    pub fn push_checked(&mut self, entries: &mut Vec<(usize, f64)>, states: usize) -> Result<(), RowFault> {
+        let mut sum = 0.0;
+        for &(next, probability) in entries.iter() {
+            if next >= states {
+                return Err(RowFault::UnknownState { next, states });
+            }
+            if probability.is_nan() || probability < 0.0 {
+                return Err(RowFault::Probability { next, probability });
+            }
+            sum += probability;
+        }
+        if (sum - 1.0).abs() > SUM_SLACK {
+            return Err(RowFault::Sum(sum));
+        }
+        self.push_scaled(entries);
+        Ok(())
+    }
+
+    /// Appends non-negative weights scaled to sum to 1, with repeats merged and zeros dropped.
+    pub fn push_scaled(&mut self, entries: &mut Vec<(usize, f64)>) {
+        entries.retain(|entry| entry.1 > 0.0);
+        entries.sort_by_key(|entry| entry.0);
+        entries.dedup_by(|later, kept| {
+            let same = later.0 == kept.0;
+            if same {
+                kept.1 += later.1;
+            }
+            same
+        });
+        let sum: f64 = entries.iter().map(|entry| entry.1).sum();
+        self.push(entries.iter().map(|&(column, weight)| (column, weight / sum)));
+    }
+}

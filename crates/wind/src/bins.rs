@@ -1,0 +1,75 @@
+use crate::Error;
+use crate::error::check_setting;
+
+const MAX_BINS: usize = 1000;
+const LEAST_SAMPLES_PER_BIN: usize = 10;
+
+/// Intervals that each hold the same share of a record. Each includes its upper edge.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bins {
+    edges: Vec<f64>,
+    means: Vec<f64>,
+}
+
+impl Bins {
+    /// Cuts `values` at their quantiles. Where many values are equal, there are fewer bins.
+    ///
+    /// # Errors
+    /// For a count outside 1 to 1000, fewer than ten values a bin, or a value that is not finite.
+    pub fn equal_frequency(values: &[f64], count: usize) -> Result<Self, Error> {
+        check_setting("number of bins", count, 1, MAX_BINS)?;
+        let needed = count * LEAST_SAMPLES_PER_BIN;
+        if values.len() < needed {
+            return Err(Error::TooShort {
+                samples: values.len(),
+                needed,
+                model: format!("a model of {count} bins"),
+            });
+        }
+        if let Some(&value) = values.iter().find(|value| !value.is_finite()) {
+            return Err(windward_core::Error::NotFinite(value).into());
+        }
+        let mut sorted = values.to_vec();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let mut bins = Self { edges: Vec::new(), means: Vec::new() };
+        let mut rest = &sorted[..];
+        for edge in (1..count).map(|cut| quantile(&sorted, cut as f64 / count as f64)) {
+            let (inside, above) = rest.split_at(rest.partition_point(|&value| value <= edge));
+            if !inside.is_empty() && !above.is_empty() {
+                bins.edges.push(edge);
+                bins.means.push(mean(inside));
+                rest = above;
+            }
+        }
+        bins.means.push(mean(rest));
+        Ok(bins)
+    }
+
+    /// The borders between bins, rising: one fewer than there are bins.
+    pub fn edges(&self) -> &[f64] {
+        &self.edges
+    }
+
+    /// The mean of the fitted values in each bin.
+    pub fn means(&self) -> &[f64] {
+        &self.means
+    }
+
+    /// The bin of a value. The outer bins are open-ended.
+    #[inline]
+    pub fn bin(&self, value: f64) -> usize {
+        self.edges.partition_point(|&edge| edge < value)
+    }
+}
+
+/// Kept within the values' range, which rounding could leave when they are all equal.
+fn mean(sorted: &[f64]) -> f64 {
+    (sorted.iter().sum::<f64>() / sorted.len() as f64).clamp(sorted[0], sorted[sorted.len() - 1])
+}
+
+/// Interpolates linearly between the sorted values.
+pub(crate) fn quantile(sorted: &[f64], level: f64) -> f64 {
+    let place = level * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    below + (above - below) * place.fract()
+}
