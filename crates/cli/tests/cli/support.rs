@@ -1,0 +1,60 @@
+//! Runs the binary in a scratch folder.
+
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub struct Scratch(pub TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    /// `line` is split at spaces.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_windward"));
+        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    fn run(&self, line: &str, status: i32) -> Output {
+        let output = self.command(line).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        output
+    }
+
+    pub fn text(&self, line: &str) -> String {
+        String::from_utf8(self.run(line, 0).stdout).unwrap()
+    }
+
+    pub fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
+    }
+
+    /// Asserts status 2, nothing on standard output, and each of `causes` in the message.
+    pub fn refuses(&self, line: &str, causes: &[&str]) {
+        let output = self.run(line, 2);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(output.stdout.is_empty(), "{line}");
+        assert!(
+            causes.iter().all(|cause| message.contains(cause)),
+            "{line}: {message} lacks one of {causes:?}"
+        );
+    }
+}
+
+/// The number at a path such as `solution.gain_per_step`.
+pub fn number(json: &Value, path: &str) -> f64 {
+    let found = json.pointer(&format!("/{}", path.replace('.', "/")));
+    found.and_then(Value::as_f64).unwrap_or_else(|| panic!("no number at {path} in {json}"))
+}

@@ -1,0 +1,56 @@
+/// Why a study could not be done.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting of the study is out of range.
+    #[error("{name} is {value}, but must be {allowed}")]
+    Setting {
+        /// The setting.
+        name: &'static str,
+        /// Its value.
+        value: String,
+        /// Its range.
+        allowed: String,
+    },
+    /// The record as a whole does not suit the study.
+    #[error("{source_name}: {fault}")]
+    Record {
+        /// The files that it came from.
+        source_name: String,
+        /// What is wrong.
+        fault: String,
+    },
+    /// A record could not be read.
+    #[error(transparent)]
+    Series(#[from] windward_series::Error),
+    /// A wind model could not be fitted.
+    #[error(transparent)]
+    Wind(#[from] windward_wind::Error),
+    /// A plant's parameters were refused.
+    #[error(transparent)]
+    Plant(#[from] windward_plants::Error),
+    /// A controller could not be made.
+    #[error(transparent)]
+    Control(#[from] windward_control::Error),
+    /// A decision process was refused.
+    #[error(transparent)]
+    Mdp(#[from] windward_mdp::Error),
+    /// A closed loop stopped.
+    #[error(transparent)]
+    Core(#[from] windward_core::Error),
+}
+
+impl Error {
+    /// Whether other input or settings would mend it, as opposed to a failure of a solver or the system.
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::Control(error) => matches!(error, windward_control::Error::Model(_)),
+            Self::Core(_) => false,
+            _ => true,
+        }
+    }
+
+    pub(crate) fn setting(name: &'static str, value: impl ToString, allowed: impl Into<String>) -> Self {
+        Self::Setting { name, value: value.to_string(), allowed: allowed.into() }
+    }
+}

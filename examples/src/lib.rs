@@ -1,1 +1,0 @@
-//! One runnable study for each paper.
