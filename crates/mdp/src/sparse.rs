@@ -36,6 +36,14 @@ impl Sparse {
         (&self.columns[range.clone()], &self.weights[range])
     }
 
+    /// Consecutive rows, which is cheaper than finding each.
+    #[inline(always)]
+    pub fn row_range(&self, rows: std::ops::Range<usize>) -> impl Iterator<Item = (&[u32], &[f64])> {
+        let (columns, weights) = (&self.columns[..], &self.weights[..self.columns.len()]);
+        let ends = self.starts[rows.start..=rows.end].windows(2);
+        ends.map(move |ends| (&columns[ends[0]..ends[1]], &weights[ends[0]..ends[1]]))
+    }
+
     #[inline(always)]
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let (columns, weights) = self.row(row);

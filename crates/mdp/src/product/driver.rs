@@ -1,6 +1,9 @@
 use crate::sparse::Sparse;
 use crate::stationary::Law;
 
+/// Rows are sorted by length only this far, so that neighbouring rows still read nearby memory.
+const SORTING_WINDOW: usize = 992;
+
 /// The exogenous chain, or a part or a lumping of it, with its rows arranged for the kernels:
 /// rows that share a table stand together, and among them rows of equal length, which keeps the
 /// branch predictor right.
@@ -24,9 +27,10 @@ impl Driver {
     pub fn arrange(chain: &Sparse, table_of: &[u32], mut members: Vec<u32>, place: &mut [u32]) -> Self {
         let (size, states) = (members.len(), place.len());
         if chain.rows() == states {
-            members.sort_by_cached_key(|&state| {
-                (table_of[state as usize], chain.row(state as usize).0.len() as u32)
-            });
+            members.sort_by_key(|&state| table_of[state as usize]);
+            for window in members.chunks_mut(SORTING_WINDOW) {
+                window.sort_by_key(|&state| (table_of[state as usize], chain.row(state as usize).0.len()));
+            }
         }
         members.iter().zip(0..).for_each(|(&state, new)| place[state as usize] = new);
         let mut driver = Self {

@@ -10,22 +10,35 @@ pub(super) struct Schedule {
     pub kept: Vec<usize>,
     /// The other states. Each moves only to kept states and to earlier layers.
     pub layers: Vec<Vec<usize>>,
-    /// The scratch column that holds each state's expected next value. Columns are reused, so
-    /// memory follows the chain's size and not the controlled system's.
-    pub slot: Vec<usize>,
-    pub slots: usize,
+    /// Where each state's expected next value is held.
+    pub slot: Vec<Slot>,
+    /// The number of lasting columns. They are reused, so memory follows the chain's size and not
+    /// the controlled system's.
+    pub lasting: usize,
+}
+
+/// A scratch column.
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    /// Needed only by the step that reads the state, so it never leaves the cache.
+    Brief(usize),
+    Lasting(usize),
 }
 
 impl Schedule {
     pub fn keeping_all(states: usize) -> Self {
-        Self { kept: (0..states).collect(), layers: Vec::new(), slot: (0..states).collect(), slots: states }
+        Self {
+            kept: (0..states).collect(),
+            layers: Vec::new(),
+            slot: (0..states).map(Slot::Brief).collect(),
+            lasting: 0,
+        }
     }
 
     pub fn eliminating(graph: &[Vec<usize>]) -> Self {
         let is_kept = cycle_cutters(graph);
         let kept = (0..graph.len()).filter(|&state| is_kept[state]).collect();
-        let mut schedule =
-            Self { kept, layers: layers(graph, &is_kept), slot: vec![0; graph.len()], slots: 0 };
+        let mut schedule = Self { kept, layers: layers(graph, &is_kept), slot: Vec::new(), lasting: 0 };
         schedule.assign_slots(graph);
         schedule
     }
@@ -44,16 +57,19 @@ impl Schedule {
                 .for_each(|&state| last_use[state] = step);
         }
         let mut freed_after = vec![Vec::new(); self.layers.len() + 1];
-        let (mut slot, mut slots, mut free) = (vec![0; graph.len()], 0, Vec::new());
+        let (mut slot, mut lasting, mut free) = (vec![Slot::Brief(0); graph.len()], 0, Vec::new());
         for (step, (read, _)) in self.steps().enumerate() {
-            for &state in read {
-                slot[state] = free.pop().unwrap_or(slots);
-                slots = slots.max(slot[state] + 1);
-                freed_after[last_use[state]].push(slot[state]);
+            for (place, &state) in read.iter().enumerate() {
+                slot[state] = Slot::Brief(place);
+                if last_use[state] > step {
+                    let column = free.pop().unwrap_or(lasting);
+                    (slot[state], lasting) = (Slot::Lasting(column), lasting.max(column + 1));
+                    freed_after[last_use[state]].push(column);
+                }
             }
             free.append(&mut freed_after[step]);
         }
-        (self.slot, self.slots) = (slot, slots);
+        (self.slot, self.lasting) = (slot, lasting);
     }
 }
 

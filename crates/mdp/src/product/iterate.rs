@@ -1,6 +1,7 @@
 //! A guess at the solution, and what one pass from it proves.
 
-use super::pass::{Block, Pass};
+use super::block::Block;
+use super::pass::Pass;
 use crate::bracket::Bracket;
 
 /// Relative values of the kept states at phase 0, and a reward per step.

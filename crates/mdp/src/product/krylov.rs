@@ -7,9 +7,10 @@ use super::stand_in::{LANES, Lanes, StandIn};
 use crate::kernel::{for_each_piece, vectorised, worth_threads};
 
 const PIECE: usize = 256;
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// The share of the residual that may be left. The stand-in is too rough to repay more.
+const RESIDUAL_SHARE: f64 = 0.01;
+const MAX_DIRECTIONS: usize = 12;
+const SMOOTHING_SWEEPS: usize = 6;
 
 /// Solves `(I − discount · P) z + z[anchor, 0] = right`. The last term is the change of gain.
 pub(super) struct Krylov<'a> {
@@ -18,7 +19,7 @@ pub(super) struct Krylov<'a> {
     pub anchor: usize,
     /// 1 in the lanes that hold a column.
     ones: Vec<Lanes>,
-    /// Search directions and their images, which are orthonormal.
+    /// Search directions and their images, which are orthogonal.
     basis: Vec<(Vec<Lanes>, Vec<Lanes>)>,
     pub solution: Vec<Lanes>,
     /// The right-hand side before a solve, and what is left of it after.
@@ -41,9 +42,9 @@ impl<'a> Krylov<'a> {
     pub fn solve(&mut self, stand_in: &StandIn, discount: f64) {
         self.coarse.factorise(self.driver, stand_in, discount);
         self.solution.fill([0.0; LANES]);
-        let enough = knob("RT", 0.05).powi(2) * dot(&self.residual, &self.residual);
+        let enough = RESIDUAL_SHARE.powi(2) * dot(&self.residual, &self.residual);
         let mut basis = std::mem::take(&mut self.basis);
-        for count in 0..knob("KM", 12.0) as usize {
+        for count in 0..MAX_DIRECTIONS {
             if basis.len() == count {
                 basis.push((self.solution.clone(), self.solution.clone()));
             }
@@ -62,9 +63,6 @@ impl<'a> Krylov<'a> {
             add(&mut self.solution, length, direction);
             add(&mut self.residual, -length, image);
             if dot(&self.residual, &self.residual) <= enough {
-                if knob("V", 0.0) > 0.0 {
-                    eprint!("k{} ", count + 1);
-                }
                 break;
             }
         }
@@ -77,7 +75,7 @@ impl<'a> Krylov<'a> {
             #[inline(always)]
             || self.coarse.solve(&self.residual, discount, self.anchor, direction),
         );
-        for _ in 0..knob("SM", 4.0) as usize {
+        for _ in 0..SMOOTHING_SWEEPS {
             self.sweep(stand_in, discount as f32, direction, image);
             std::mem::swap(direction, image);
         }

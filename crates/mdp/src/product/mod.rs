@@ -1,5 +1,6 @@
 //! A controlled system beside a chain that ignores it, solved without forming their product.
 
+mod block;
 mod builder;
 mod coarse;
 mod driver;

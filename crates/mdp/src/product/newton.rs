@@ -4,23 +4,28 @@
 //! So each step discounts the future a little more than the problem does. This *caution* falls
 //! while the bracket narrows, and rises when a step has to be undone.
 
+use super::block::Block;
 use super::coarse::MAX_UNKNOWNS;
 use super::elimination::Schedule;
 use super::iterate::{Certificate, Iterate};
-use super::krylov::{Krylov, knob};
+use super::krylov::Krylov;
 use super::ladder::rungs;
-use super::pass::{Block, Pass};
+use super::pass::Pass;
 use super::stand_in::{Choices, Columns, LANES, StandIn};
 use super::tables::Tables;
 use crate::Status;
 use crate::options::Monitor;
 
 const COLD_CAUTION: f64 = 0.03;
+const WARM_CAUTION: f64 = 0.003;
+const CAUTION_DECAY: f64 = 0.25;
 const LEAST_CAUTION: f64 = 1e-9;
 /// Steps without a new best bracket before they are undone.
 const PATIENCE: usize = 8;
 const MAX_RETREATS: usize = 3;
-const MAX_STEPS: usize = 150;
+const MAX_STEPS: usize = 400;
+/// The bracket at which a rung is left, per step and relative to the largest reward.
+const RUNG_TOLERANCE: f64 = 1e-4;
 
 pub(super) struct Newton {
     pub schedule: Schedule,
@@ -44,7 +49,7 @@ impl Newton {
         let mut guess = Iterate { values: Block::zeros(size, kept), gain: 0.0 };
         let mut caution = COLD_CAUTION;
         let horizon = if pass.discount < 1.0 { 1.0 / (1.0 - pass.discount) } else { 1.0 };
-        let rough = monitor.options.tolerance.max(knob("RO", 1e-5) * pass.tables.largest_reward * horizon);
+        let rough = monitor.options.tolerance.max(RUNG_TOLERANCE * pass.tables.largest_reward * horizon);
         for rung in rungs(pass.driver) {
             let mut start = Iterate { values: Block::zeros(rung.driver.size, kept), gain: guess.gain };
             for (values, &state) in guess.values.rows().zip(&rung.state_of) {
@@ -61,7 +66,7 @@ impl Newton {
             for (values, &state) in guess.values.rows_mut().zip(&rung.state_of) {
                 values.copy_from_slice(reached.values.row(state as usize));
             }
-            (guess.gain, caution) = (reached.gain, knob("WC", 1e-3));
+            (guess.gain, caution) = (reached.gain, WARM_CAUTION);
         }
         self.descend(pass, guess, caution, |proof| {
             monitor.record(proof.width, proof.rounding).filter(|_| proof.width.is_finite())
@@ -78,20 +83,10 @@ impl Newton {
         let mut krylov = Krylov::new(pass.driver, self.columns.count);
         let mut choices = Choices::new(&self.columns);
         let (mut best, mut best_width, mut best_caution) = (at.clone(), f64::INFINITY, caution);
-        let (mut since_best, mut retreats, mut decay) = (0, 0, knob("DE", 0.25));
+        let (mut since_best, mut retreats, mut decay) = (0, 0, CAUTION_DECAY);
         for _ in 0..MAX_STEPS {
-            let t = std::time::Instant::now();
             pass.run(&at.values, at.gain, &mut choices);
             let certificate = Certificate::of(pass, &at);
-            if knob("V", 0.0) > 0.0 {
-                eprintln!(
-                    "n {} width {:.2e} caution {caution:.1e} gain {:.8} pass {:?}",
-                    pass.driver.size,
-                    certificate.width,
-                    at.gain,
-                    t.elapsed()
-                );
-            }
             if let Some(status) = judge(certificate) {
                 return (at, Some((certificate, status)));
             }
@@ -111,9 +106,6 @@ impl Newton {
             }
             let Some(stand_in) = StandIn::new(pass.tables, pass.driver, &choices) else { break };
             self.step(pass, &mut krylov, &stand_in, caution, &mut at);
-            if knob("V", 0.0) > 0.0 {
-                eprint!("all {:?} ", t.elapsed());
-            }
             caution = (caution * decay).max(LEAST_CAUTION);
         }
         (best, None)

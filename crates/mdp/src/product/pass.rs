@@ -2,59 +2,15 @@
 
 use std::ops::Range;
 
+use super::block::{Block, LANES};
 use super::driver::Driver;
-use super::elimination::Schedule;
+use super::elimination::{Schedule, Slot};
 use super::tables::Tables;
 use crate::kernel::{for_each_piece, worth_threads};
 use crate::sparse::Sparse;
 
 /// Chain states handled together; their scratch columns stay in the first-level cache.
 const PIECE: usize = 248;
-const LANES: usize = 4;
-
-/// Numbers by chain state and column, each row padded to whole vectors.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Block<T> {
-    pub columns: usize,
-    pub cells: Vec<T>,
-}
-
-impl<T: Copy + Default> Block<T> {
-    pub fn zeros(rows: usize, columns: usize) -> Self {
-        Self { columns, cells: vec![T::default(); rows * columns.next_multiple_of(LANES)] }
-    }
-
-    fn reshape(&mut self, rows: usize, columns: usize) {
-        self.columns = columns;
-        self.cells.resize(rows * self.stride(), T::default());
-    }
-
-    #[inline(always)]
-    fn stride(&self) -> usize {
-        self.columns.next_multiple_of(LANES)
-    }
-
-    #[inline(always)]
-    pub fn row(&self, row: usize) -> &[T] {
-        &self.cells[row * self.stride()..][..self.columns]
-    }
-
-    pub fn row_mut(&mut self, row: usize) -> &mut [T] {
-        let first = row * self.stride();
-        &mut self.cells[first..][..self.columns]
-    }
-
-    #[inline(always)]
-    pub fn rows(&self) -> impl Iterator<Item = &[T]> {
-        self.cells.chunks_exact(self.stride()).map(|row| &row[..self.columns])
-    }
-
-    #[inline(always)]
-    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
-        let (stride, columns) = (self.stride(), self.columns);
-        self.cells.chunks_exact_mut(stride).map(move |row| &mut row[..columns])
-    }
-}
 
 /// Is shown the values and best actions of the states that it asks for.
 pub(super) trait Watcher {
@@ -88,7 +44,7 @@ pub(super) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     pub fn new(tables: &'a Tables, driver: &'a Driver, schedule: &'a Schedule, discount: f64) -> Self {
-        let expected = vec![0.0; driver.size * schedule.slots];
+        let expected = vec![0.0; driver.size * schedule.lasting.max(1)];
         let (result, previous, choices) = Default::default();
         let longest_move = tables.moves.iter().map(Sparse::longest_row).max().unwrap_or(0);
         let rounding = (driver.chain.longest_row() + longest_move + 4) as f64 * f64::EPSILON;
@@ -121,6 +77,31 @@ impl<'a> Pass<'a> {
     }
 }
 
+/// The scratch columns of one piece.
+struct Expected<'a> {
+    rows: usize,
+    lasting: &'a mut [f64],
+    brief: Vec<f64>,
+}
+
+impl Expected<'_> {
+    #[inline(always)]
+    fn column(&self, slot: Slot) -> &[f64] {
+        match slot {
+            Slot::Brief(column) => &self.brief[column * self.rows..][..self.rows],
+            Slot::Lasting(column) => &self.lasting[column * self.rows..][..self.rows],
+        }
+    }
+
+    #[inline(always)]
+    fn column_mut(&mut self, slot: Slot) -> &mut [f64] {
+        match slot {
+            Slot::Brief(column) => &mut self.brief[column * self.rows..][..self.rows],
+            Slot::Lasting(column) => &mut self.lasting[column * self.rows..][..self.rows],
+        }
+    }
+}
+
 struct Step<'a> {
     tables: &'a Tables,
     driver: &'a Driver,
@@ -136,13 +117,14 @@ struct Step<'a> {
 impl Step<'_> {
     fn run(&self, expected: &mut [f64], result: &mut Block<f64>, choices: Option<&mut Block<u32>>) {
         let stride = result.stride();
-        let mut choices = choices.map(|block| block.cells.chunks_mut(PIECE * stride));
-        let pieces =
-            (expected.chunks_mut(PIECE * self.schedule.slots).zip(result.cells.chunks_mut(PIECE * stride)))
-                .enumerate()
-                .map(|(piece, (expected, values))| {
-                    (piece * PIECE, expected, values, choices.as_mut().and_then(Iterator::next))
-                });
+        let mut choices = choices.map(|block| block.cells_mut().chunks_mut(PIECE * stride));
+        let pieces = (expected
+            .chunks_mut(PIECE * self.schedule.lasting.max(1))
+            .zip(result.cells_mut().chunks_mut(PIECE * stride)))
+        .enumerate()
+        .map(|(piece, (expected, values))| {
+            (piece * PIECE, expected, values, choices.as_mut().and_then(Iterator::next))
+        });
         let work = self.driver.chain.nonzeros() / self.driver.period() * self.input.stride();
         for_each_piece(
             worth_threads(work) && self.driver.size > 4 * PIECE,
@@ -150,31 +132,33 @@ impl Step<'_> {
             #[inline(always)]
             |(first, expected, values, choices)| {
                 let rows = first..first + values.len() / stride;
-                self.expect(rows.clone(), expected);
+                let brief = vec![0.0; rows.len() * self.read.len()];
+                let mut expected = Expected { rows: rows.len(), lasting: expected, brief };
+                self.expect(rows.clone(), &mut expected);
                 match choices {
-                    Some(choices) => self.maximise::<true>(rows, expected, values, choices),
-                    None => self.maximise::<false>(rows, expected, values, &mut []),
+                    Some(choices) => self.maximise::<true>(rows, &expected, values, choices),
+                    None => self.maximise::<false>(rows, &expected, values, &mut []),
                 }
             },
         );
     }
 
     #[inline(always)]
-    fn expect(&self, rows: Range<usize>, expected: &mut [f64]) {
-        let (input, _) = self.input.cells.as_chunks::<LANES>();
-        let (count, vectors) = (rows.len(), self.input.stride() / LANES);
+    fn expect(&self, rows: Range<usize>, expected: &mut Expected) {
+        let (input, _) = self.input.cells().as_chunks::<LANES>();
+        let (vectors, first) = (self.input.stride() / LANES, self.phase * self.driver.size);
         let mut sums = [[0.0; LANES]; PIECE];
         for (vector, states) in self.read.chunks(LANES).enumerate() {
-            for (sum, row) in sums.iter_mut().zip(rows.clone()) {
-                let mut total = [0.0; LANES];
-                for (next, probability) in self.driver.chain.entries(self.phase * self.driver.size + row) {
-                    let values = input[next * vectors + vector];
-                    total = std::array::from_fn(|lane| total[lane] + probability * values[lane]);
-                }
-                *sum = total;
+            for (sum, row) in
+                sums.iter_mut().zip(self.driver.chain.row_range(first + rows.start..first + rows.end))
+            {
+                *sum = match vectors {
+                    1 => weighted_sum(row, |next| input[next]),
+                    _ => weighted_sum(row, |next| input[next * vectors + vector]),
+                };
             }
             for (lane, &state) in states.iter().enumerate() {
-                let column = &mut expected[self.schedule.slot[state] * count..][..count];
+                let column = expected.column_mut(self.schedule.slot[state]);
                 column
                     .iter_mut()
                     .zip(&sums)
@@ -187,7 +171,7 @@ impl Step<'_> {
     fn maximise<const CHOOSE: bool>(
         &self,
         rows: Range<usize>,
-        expected: &[f64],
+        expected: &Expected,
         values: &mut [f64],
         choices: &mut [u32],
     ) {
@@ -200,7 +184,7 @@ impl Step<'_> {
             while start < count {
                 let end = count.min(self.driver.run_end[first_row + start] as usize - rows.start);
                 let (rewards, moves) = self.tables.get(self.driver.table_of[first_row + start]);
-                let ahead_of = |next: u32| &expected[self.schedule.slot[next as usize] * count..][start..end];
+                let ahead_of = |next: u32| &expected.column(self.schedule.slot[next as usize])[start..end];
                 for (action, pair) in self.tables.pairs(state).enumerate() {
                     let ahead = match moves.row(pair) {
                         (&[next], _) => ahead_of(next),
@@ -219,10 +203,25 @@ impl Step<'_> {
                 }
                 start = end;
             }
-            values.chunks_exact_mut(stride).zip(&best).for_each(|(row, &value)| row[column] = value);
+            for (row, &value) in values.chunks_exact_mut(stride).zip(&best) {
+                row[column] = value;
+            }
             choices.chunks_exact_mut(stride).zip(&chosen).for_each(|(row, &action)| row[column] = action);
         }
     }
+}
+
+#[inline(always)]
+fn weighted_sum(
+    (columns, weights): (&[u32], &[f64]),
+    values: impl Fn(usize) -> [f64; LANES],
+) -> [f64; LANES] {
+    let mut total = [0.0; LANES];
+    for (&column, weight) in columns.iter().zip(weights) {
+        let values = values(column as usize);
+        total = std::array::from_fn(|lane| total[lane] + weight * values[lane]);
+    }
+    total
 }
 
 #[inline(always)]

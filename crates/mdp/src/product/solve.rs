@@ -1,11 +1,12 @@
 //! Chooses the method for each separate part of the chain, and gathers the solution.
 
 use super::Product;
+use super::block::Block;
 use super::driver::Driver;
 use super::elimination::Schedule;
 use super::iterate::{Certificate, Iterate};
 use super::newton::Newton;
-use super::pass::{Block, Pass, Watcher};
+use super::pass::{Pass, Watcher};
 use super::safe;
 use super::unrolled::Unrolled;
 use crate::graph::{Partition, weak_components};

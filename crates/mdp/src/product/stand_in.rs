@@ -6,9 +6,10 @@
 
 use std::collections::HashMap;
 
+use super::block::Block;
 use super::driver::Driver;
 use super::elimination::Schedule;
-use super::pass::{Block, Watcher};
+use super::pass::Watcher;
 use super::tables::Tables;
 
 pub(super) const LANES: usize = 8;
