@@ -35,6 +35,9 @@ pub enum Error {
     /// A decision process was refused.
     #[error(transparent)]
     Mdp(#[from] windward_mdp::Error),
+    /// A report could not be made or written.
+    #[error(transparent)]
+    Report(#[from] windward_report::Error),
     /// A closed loop stopped.
     #[error(transparent)]
     Core(#[from] windward_core::Error),
@@ -45,7 +48,7 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Control(error) => matches!(error, windward_control::Error::Model(_)),
-            Self::Core(_) => false,
+            Self::Core(_) | Self::Report(_) => false,
             _ => true,
         }
     }
