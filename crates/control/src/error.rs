@@ -10,6 +10,34 @@ pub enum Error {
     /// The solver refused the model or its settings.
     #[error(transparent)]
     Model(#[from] windward_mdp::Error),
+    /// A setting is out of range or of the wrong size.
+    #[error("{name} must be {requirement}, not {given}")]
+    Setting {
+        /// The setting.
+        name: &'static str,
+        /// What it must be.
+        requirement: String,
+        /// What it was.
+        given: String,
+    },
+    /// A pair of limits contradict each other, or one is NaN.
+    #[error("no value of {of} lies between the limits {lower} and {upper}")]
+    Limits {
+        /// What they limit.
+        of: String,
+        /// The lower limit.
+        lower: f64,
+        /// The upper limit.
+        upper: f64,
+    },
+    /// A matrix of weights has a direction that costs nothing or less, or an entry that is not finite.
+    #[error("{matrix} is not finite and positive definite: its factorisation fails at row {row}")]
+    NotPositiveDefinite {
+        /// The matrix.
+        matrix: &'static str,
+        /// The row, counted from 0.
+        row: usize,
+    },
     /// The solver stopped short of the tolerance.
     #[error("{status}; after {iterations} iterations the error is at most {error_bound:e}")]
     NotConverged {
@@ -20,4 +48,11 @@ pub enum Error {
         /// The bound that it reached.
         error_bound: f64,
     },
+}
+
+impl Error {
+    #[cfg_attr(not(feature = "feedback"), allow(dead_code))]
+    pub(crate) fn setting(name: &'static str, requirement: impl ToString, given: impl ToString) -> Self {
+        Self::Setting { name, requirement: requirement.to_string(), given: given.to_string() }
+    }
 }

@@ -55,10 +55,14 @@ mod action_table;
 mod error;
 mod foresight;
 mod plan;
+#[cfg(feature = "feedback")]
+mod qp;
 mod tabulate;
 
 pub use error::Error;
 pub use foresight::Foresight;
 pub use plan::{Plan, PlannedPolicy};
+#[cfg(feature = "feedback")]
+pub use qp::{Constraint, Penalty, Qp, QpStatus, Violation};
 pub use tabulate::tabulate;
 pub use windward_mdp::{Criterion, Options};

@@ -5,6 +5,19 @@ pub enum Error {
     /// A measurement was NaN or infinite.
     #[error("the measurement {0} is not a finite number")]
     NotFinite(f64),
+    /// A component of a vector was NaN or infinite.
+    #[error("{kind} {index} is {value}, not a finite number")]
+    NotFiniteAt {
+        /// What the vector holds: states, inputs and so on.
+        kind: &'static str,
+        /// The component, counted from 0.
+        index: usize,
+        /// Its value.
+        value: f64,
+    },
+    /// A time step, in seconds, was not positive and finite.
+    #[error("the time step must be positive and finite, not {0} s")]
+    TimeStep(f64),
     /// The values and weights do not make a probability distribution.
     #[error("not a distribution: {0}")]
     Distribution(String),

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`Plant`], [`Controller`] | The two sides of the closed loop, [`simulate`] |
 //! | [`FinitePlant`] | A plant with numbered states, which can be planned for |
+//! | [`Dynamics`] | A plant in continuous time, which can be integrated and differentiated |
 //! | [`Chain`] | Weather as a Markov chain that ignores the plant |
 //! | [`Forecaster`] | Weather as predictive distributions |
 //!
@@ -43,7 +44,9 @@
 
 mod chain;
 mod closed_loop;
+mod continuous;
 mod distribution;
+mod dynamics;
 mod error;
 mod finite_plant;
 mod forecaster;
@@ -53,10 +56,13 @@ mod trace;
 
 pub use chain::Chain;
 pub use closed_loop::{Controller, Plant, simulate, simulate_with};
+pub use continuous::{Continuous, Measurement, Sample, check_finite};
 pub use distribution::Distribution;
+pub use dynamics::{Dynamics, Linearisation, Scalar, Tangent, linearise, linearise_step, rk4};
 pub use error::Error;
 pub use finite_plant::{FinitePlant, Outcome};
 pub use forecaster::Forecaster;
+pub use num_dual;
 pub use operation::{Observation, Operation, Reading, Step, backtest, backtest_with};
 pub use signals::Signals;
 pub use trace::Trace;
