@@ -44,3 +44,24 @@ pub const ERA5_NEW_YORK_BIGHT: File = File {
     credit: "ERA5 reanalysis, ECMWF and the Copernicus Climate Change Service, \
              from WOMBAT 0.13.5 (Apache-2.0 licence)",
 };
+
+/// The NREL 5-MW blade: each station's radius, chord, twist and polar, from its AeroDyn files.
+pub const NREL_5MW_BLADE: File = File {
+    name: "nrel5mw-blade.csv.gz",
+    bytes: include_bytes!("../turbines/nrel5mw-blade.csv.gz"),
+    credit: "NREL 5-MW reference turbine, NREL, from ROSCO 2.10.6 (Apache-2.0 licence)",
+};
+
+/// The IEA 10-MW blade, from its windIO file, with polars blended linearly in thickness.
+pub const IEA_10MW_BLADE: File = File {
+    name: "iea10mw-blade.csv.gz",
+    bytes: include_bytes!("../turbines/iea10mw-blade.csv.gz"),
+    credit: "IEA 10-MW reference turbine, IEA Wind Task 37, from WISDEM 4.2.9 (Apache-2.0 licence)",
+};
+
+/// The IEA 15-MW blade, from its AeroDyn files.
+pub const IEA_15MW_BLADE: File = File {
+    name: "iea15mw-blade.csv.gz",
+    bytes: include_bytes!("../turbines/iea15mw-blade.csv.gz"),
+    credit: "IEA 15-MW reference turbine, NREL and IEA Wind Task 37, from ROSCO 2.10.6 (Apache-2.0 licence)",
+};

@@ -50,6 +50,7 @@ mod dynamics;
 mod error;
 mod finite_plant;
 mod forecaster;
+pub mod lookup;
 mod operation;
 mod signals;
 mod trace;

@@ -16,6 +16,8 @@ pub use windward_plants as plants;
 pub use windward_report as report;
 #[cfg(feature = "series")]
 pub use windward_series as series;
+#[cfg(feature = "turbine")]
+pub use windward_turbine as turbine;
 #[cfg(feature = "wind")]
 pub use windward_wind as wind;
 

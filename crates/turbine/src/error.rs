@@ -1,0 +1,104 @@
+use std::path::{Path, PathBuf};
+
+/// Why a turbine could not be read, built or run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter or an argument has a value that it cannot take.
+    #[error("{name} = {value}: {fault}")]
+    Value {
+        /// The parameter.
+        name: String,
+        /// Its value.
+        value: f64,
+        /// What is wrong with it.
+        fault: String,
+    },
+    /// A polar, a blade or a table of coefficients is not valid.
+    #[error("{what}: {fault}")]
+    Table {
+        /// Which one.
+        what: String,
+        /// What is wrong with it.
+        fault: String,
+    },
+    /// A name is not one of those on offer.
+    #[error("unknown {kind} `{name}`; choose from {}", .choices.join(", "))]
+    UnknownName {
+        /// What was being named, such as "strategy".
+        kind: &'static str,
+        /// The name as given.
+        name: String,
+        /// The names on offer.
+        choices: &'static [&'static str],
+    },
+    /// A file could not be read.
+    #[error("cannot read {}: {cause}", .file.display())]
+    Read {
+        /// The file.
+        file: PathBuf,
+        /// The operating system's reason.
+        cause: std::io::Error,
+    },
+    /// A file lacks a field.
+    #[error("{}: `{field}` is missing", .file.display())]
+    Missing {
+        /// The file.
+        file: PathBuf,
+        /// The field, as the file's format names it.
+        field: String,
+    },
+    /// Something in a file is wrong.
+    #[error("{}{}: {fault}", .file.display(), .line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    File {
+        /// The file.
+        file: PathBuf,
+        /// The line, counted from 1, where one line is at fault.
+        line: Option<usize>,
+        /// What is wrong.
+        fault: String,
+    },
+    /// Blade and momentum forces could not be balanced at a station.
+    #[error("no inflow angle balances the element at radius {radius} m: the residual stays at {residual}")]
+    NoBalance {
+        /// The station's radius, in m.
+        radius: f64,
+        /// What is left of the residual, in rad.
+        residual: f64,
+    },
+    /// The closed loop stopped.
+    #[error(transparent)]
+    ClosedLoop(#[from] windward_core::Error),
+}
+
+impl Error {
+    pub(crate) fn table(what: impl Into<String>, fault: impl ToString) -> Self {
+        Self::Table { what: what.into(), fault: fault.to_string() }
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn file(file: &Path, line: Option<usize>, fault: impl ToString) -> Self {
+        Self::File { file: file.to_owned(), line, fault: fault.to_string() }
+    }
+}
+
+/// Refuses a `value` that is not finite or for which the condition does not hold.
+pub(crate) fn require(name: &str, value: f64, holds: bool, fault: &str) -> Result<(), Error> {
+    let fault = match (value.is_finite(), holds) {
+        (true, true) => return Ok(()),
+        (true, false) => fault,
+        (false, _) => "must be a finite number",
+    };
+    Err(Error::Value { name: name.to_owned(), value, fault: fault.to_owned() })
+}
+
+pub(crate) fn require_positive(name: &str, value: f64) -> Result<(), Error> {
+    require(name, value, value > 0.0, "must be above 0")
+}
+
+pub(crate) fn require_within(name: &str, value: f64, low: f64, high: f64) -> Result<(), Error> {
+    if (low..=high).contains(&value) {
+        return Ok(());
+    }
+    require(name, value, false, &format!("must be from {low} to {high}"))
+}

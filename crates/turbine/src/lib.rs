@@ -1,0 +1,26 @@
+//! Wind turbines: rotor aerodynamics, turbine files and power strategies.
+//!
+//! A [`Turbine`] is a preset or is read from a file. Its [`Rotor`] gives [`Aerodynamics`], by blade-element
+//! momentum ([`Bem`]) or from a [`Table`]. A [`Strategy`] finds the speed and pitch that deliver a power.
+//!
+//! ```
+//! use windward_turbine::{Aerodynamics, Bem, OperatingPoint, Turbine};
+//!
+//! let turbine = Turbine::nrel_5mw();
+//! let loads = Bem::new(&turbine.rotor).loads(OperatingPoint::new(11.29, turbine.rated_speed, 0.0));
+//! assert!((loads.power * turbine.generator.efficiency / 5e6 - 1.0).abs() < 0.01);
+//! ```
+
+mod aerodynamics;
+mod error;
+#[cfg(feature = "presets")]
+mod presets;
+mod rotor;
+mod strategy;
+mod turbine;
+
+pub use aerodynamics::{Aerodynamics, Loads, OperatingPoint, Sensitivities};
+pub use error::Error;
+pub use rotor::{Bem, Coefficients, Correction, Element, Polar, Rotor, Station, Table};
+pub use strategy::{Demand, GridSearch, MaximumPower, References, SmoothSearch, Strategy, StrategyKind};
+pub use turbine::{Drivetrain, Generator, GeneratorKind, PitchServo, Tower, Turbine, YawServo};
