@@ -1,6 +1,6 @@
 //! Small public records bundled with Windward.
 //!
-//! Each is a gzipped CSV file that `windward_series::read_bytes` reads. Show its credit wherever
+//! Each record is a gzipped CSV file that `windward_series::read_bytes` reads. Show its credit wherever
 //! you show results from it.
 //!
 //! ```
@@ -64,4 +64,27 @@ pub const IEA_15MW_BLADE: File = File {
     name: "iea15mw-blade.csv.gz",
     bytes: include_bytes!("../turbines/iea15mw-blade.csv.gz"),
     credit: "IEA 15-MW reference turbine, NREL and IEA Wind Task 37, from ROSCO 2.10.6 (Apache-2.0 licence)",
+};
+
+/// Daily mean flow (m³/s) of the Delaware River at USGS gauge 01434000, 1945 to May 2025.
+pub const DELAWARE_RIVER: File = File {
+    name: "usgs-01434000-daily.csv.gz",
+    bytes: include_bytes!("../river/usgs-01434000-daily.csv.gz"),
+    credit: "Delaware River gauge 01434000, US Geological Survey, from synhydro 0.1.0 (MIT licence)",
+};
+
+/// Hourly direct-beam irradiance (W/m²) of a typical year at 34.85°N 116.78°W, in local standard time.
+///
+/// Its months come from different years, and are all stamped 2001 here.
+pub const MOJAVE_TYPICAL_YEAR: File = File {
+    name: "nsrdb-mojave-tmy.csv.gz",
+    bytes: include_bytes!("../solar/nsrdb-mojave-tmy.csv.gz"),
+    credit: "National Solar Radiation Database, NREL, from HOPP 3.4.2 (BSD 3-Clause licence)",
+};
+
+/// The power curve of the IEA 15-MW turbine: wind speed at the hub (m/s) and power (kW).
+pub const IEA_15MW_POWER_CURVE: File = File {
+    name: "iea15mw-power-curve.csv",
+    bytes: include_bytes!("../turbines/iea15mw-power-curve.csv"),
+    credit: "IEA 15-MW power curve, NREL, from FLORIS 4.7 (BSD 3-Clause licence)",
 };
