@@ -29,6 +29,12 @@ impl Console {
         }
     }
 
+    /// Tells the user something beside the result, on standard error.
+    pub fn note(&self, text: &str) {
+        // A closed standard error is no reason to stop the work.
+        let _ = self.spinner.suspend(|| writeln!(io::stderr(), "note: {text}"));
+    }
+
     /// Prints the command's one result: `json` under `--json`, else `text`.
     pub fn finish(&self, json: &impl Serialize, text: impl Display) -> Result<(), Failure> {
         self.spinner.finish_and_clear();

@@ -18,6 +18,12 @@ pub struct Plan<P: FinitePlant, C> {
     discount: f64,
 }
 
+/// The long-run reward per step and the value of an option.
+pub(crate) struct Worth {
+    gain: f64,
+    value: f64,
+}
+
 impl<P: FinitePlant, C: Chain> Plan<P, C> {
     /// Tabulates and solves the product of `plant` and `chain`.
     ///
@@ -94,43 +100,59 @@ impl<P: FinitePlant, C: Chain> Plan<P, C> {
         if chain_state >= self.chain.states() + self.chain.fallback_states() {
             return Err(windward_core::Error::Chain(format!("state {chain_state} does not exist")));
         }
-        let mut best = (actions[0], (f64::NEG_INFINITY, f64::NEG_INFINITY));
+        let (signal, mut moves, mut worths) = (self.chain.signal(phase, chain_state), Vec::new(), Vec::new());
         for &action in actions {
-            let (gain, value) = self.look_ahead(phase, state, chain_state, action)?;
-            // A higher gain outweighs any value; gains within the bound count as equal.
-            let margin = 2.0 * self.solution.error_bound() + 1e-12 * gain.abs();
-            if gain > best.1.0 + margin || (gain >= best.1.0 - margin && value > best.1.1) {
-                best = (action, (gain, value));
+            moves.clear();
+            let mut worth =
+                Worth { gain: 0.0, value: expected_step(&self.plant, state, action, &signal, &mut moves)? };
+            for &(next, probability) in &moves {
+                let ahead = self.ahead(phase, next, chain_state, |_| 0.0)?;
+                worth.gain += probability * ahead.gain;
+                worth.value += probability * self.discount * ahead.value;
             }
+            worths.push(worth);
         }
-        Ok(best.0)
+        let best = self
+            .ranked(&worths)
+            .enumerate()
+            .fold((0, f64::MIN), |best, this| if this.1 > best.1 { this } else { best });
+        Ok(actions[best.0])
     }
 
-    /// The gain and the value of taking an action now and following the policy after.
-    fn look_ahead(
+    /// What being in plant state `next` after this step is worth, less `deduction` of each next chain state.
+    pub(crate) fn ahead(
         &self,
         phase: usize,
-        state: usize,
+        next: usize,
         chain_state: usize,
-        action: P::Action,
-    ) -> Result<(f64, f64), windward_core::Error> {
-        let mut moves = Vec::new();
-        let mut value =
-            expected_step(&self.plant, state, action, &self.chain.signal(phase, chain_state), &mut moves)?;
-        let mut gain = 0.0;
-        for (next_weather, changing) in self.chain.transitions(phase, chain_state) {
-            if next_weather >= self.chain.states() {
+        deduction: impl Fn(usize) -> f64,
+    ) -> Result<Worth, windward_core::Error> {
+        let mut worth = Worth { gain: 0.0, value: 0.0 };
+        for (weather, probability) in self.chain.transitions(phase, chain_state) {
+            if weather >= self.chain.states() {
                 return Err(windward_core::Error::Chain(format!(
-                    "state {chain_state} leads to {next_weather}, which does not exist"
+                    "state {chain_state} leads to {weather}, which does not exist"
                 )));
             }
-            for &(next, moving) in &moves {
-                let index = self.product.index((phase + 1) % self.chain.period(), next, next_weather);
-                value += self.discount * changing * moving * self.solution.values()[index];
-                gain += changing * moving * self.solution.gain(index).unwrap_or(0.0);
-            }
+            let index = self.product.index((phase + 1) % self.chain.period(), next, weather);
+            worth.value += probability * (self.solution.values()[index] - deduction(weather));
+            worth.gain += probability * self.solution.gain(index).unwrap_or(0.0);
         }
-        Ok((gain, value))
+        Ok(worth)
+    }
+
+    /// One number for each of several options. A gain that is surely lower is lost in every later
+    /// step, so it counts for a billion of them.
+    pub(crate) fn ranked<'a>(&self, worths: &'a [Worth]) -> impl Iterator<Item = f64> + 'a {
+        let best = worths.iter().map(|worth| worth.gain).fold(f64::MIN, f64::max);
+        let equal_above = best - 2.0 * self.solution.error_bound() - 1e-12 * best.abs();
+        worths.iter().map(move |worth| {
+            worth.value - if worth.gain < equal_above { 1e9 * (best - worth.gain) } else { 0.0 }
+        })
+    }
+
+    pub(crate) fn discount(&self) -> f64 {
+        self.discount
     }
 
     /// A controller that follows the plan, starting with no weather history.

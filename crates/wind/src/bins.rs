@@ -1,3 +1,5 @@
+use serde::{Deserialize, Serialize};
+
 use crate::Error;
 use crate::error::check_setting;
 
@@ -5,10 +7,27 @@ const MAX_BINS: usize = 1000;
 const LEAST_SAMPLES_PER_BIN: usize = 10;
 
 /// Intervals that each hold the same share of a record. Each includes its upper edge.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Unchecked")]
 pub struct Bins {
     edges: Vec<f64>,
     means: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Unchecked {
+    edges: Vec<f64>,
+    means: Vec<f64>,
+}
+
+impl TryFrom<Unchecked> for Bins {
+    type Error = &'static str;
+
+    fn try_from(Unchecked { edges, means }: Unchecked) -> Result<Self, Self::Error> {
+        let fits = means.len() == edges.len() + 1 && means.len() <= MAX_BINS && edges.is_sorted();
+        fits.then_some(Self { edges, means }).ok_or("bins need rising edges, one fewer than their means")
+    }
 }
 
 impl Bins {
@@ -63,7 +82,7 @@ impl Bins {
 }
 
 /// Kept within the values' range, which rounding could leave when they are all equal.
-fn mean(sorted: &[f64]) -> f64 {
+pub(crate) fn mean(sorted: &[f64]) -> f64 {
     (sorted.iter().sum::<f64>() / sorted.len() as f64).clamp(sorted[0], sorted[sorted.len() - 1])
 }
 

@@ -1,3 +1,4 @@
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use windward_core::{Chain, Distribution};
 
 use crate::error::check_setting;
@@ -41,20 +42,21 @@ impl MarkovOptions {
 /// assert_eq!(chain.states(), 3);
 /// # Ok::<(), windward_wind::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self", deny_unknown_fields)]
 pub struct MarkovTensor {
     bins: Bins,
     order: usize,
     /// Histories of the full order, then the shorter ones.
     histories: Vec<History>,
     states: usize,
-    /// The histories one bin long are these many from the start, in the order of their bins.
+    /// The histories one bin long start here, in the order of their bins.
     first_single: usize,
     /// Each history's next states and how often they followed.
     successors: Vec<(u32, u32)>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct History {
     newest: u16,
     oldest: u16,
@@ -65,7 +67,7 @@ struct History {
 }
 
 /// The latest bins seen by a [`MarkovTensor`].
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct RecentBins(Vec<u16>);
 
 /// The places at which one history ends, as a range of the places sorted by history.
@@ -166,6 +168,32 @@ fn group_by_history(rings: &Rings, options: MarkovOptions) -> Result<(Vec<u32>, 
     }
     levels.remove(0);
     Ok((places, levels))
+}
+
+impl Serialize for MarkovTensor {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for MarkovTensor {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let chain = Self::deserialize(deserializer)?;
+        let bins = chain.bins.means().len();
+        let is_sound = |history: &History| {
+            let longer = history.longer.start as usize..history.longer.end as usize;
+            usize::from(history.newest) < bins
+                && chain.histories.get(longer).is_some()
+                && chain.successors.get(history.successors.clone()).is_some()
+        };
+        let fits = (1..=MAX_ORDER).contains(&chain.order)
+            && chain.states <= chain.histories.len()
+            && chain.histories.len().checked_sub(bins) == Some(chain.first_single)
+            && chain.histories.iter().all(is_sound)
+            && chain.successors.iter().all(|&(next, _)| (next as usize) < chain.states);
+        fits.then_some(chain)
+            .ok_or_else(|| serde::de::Error::custom("the chain names a history that it does not have"))
+    }
 }
 
 impl Chain for MarkovTensor {

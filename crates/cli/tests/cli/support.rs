@@ -58,3 +58,14 @@ pub fn number(json: &Value, path: &str) -> f64 {
     let found = json.pointer(&format!("/{}", path.replace('.', "/")));
     found.and_then(Value::as_f64).unwrap_or_else(|| panic!("no number at {path} in {json}"))
 }
+
+/// Made-up wind with slow swells and gusts, as a CSV at the given step.
+pub fn gusty_csv(rows: usize, step_s: usize) -> String {
+    let (mut noise, mut gust) = (1_u64, 0.0);
+    let row = |index: usize| {
+        noise = noise.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        gust = 0.8 * gust + (noise >> 40) as f64 / f64::from(1 << 24) - 0.5;
+        format!("{},{:.3}\n", index * step_s, 6.5 + 4.0 * (index as f64 / 150.0).sin() + gust)
+    };
+    "elapsed_s,wind_speed\n".to_owned() + &(0..rows).map(row).collect::<String>()
+}

@@ -1,0 +1,161 @@
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use windward_core::{Controller, FinitePlant, Observation, Operation, Plant};
+use windward_plants::dot500pro::{Action, Mode};
+
+use super::sensor::{Repeats, parse, plausible};
+use super::{Fault, Memory, Policy};
+use crate::Error;
+use crate::saved::Format;
+
+const FORMAT: Format = Format { name: "windward run state", version: 1, max_bytes: 100_000 };
+/// After more lost readings than this the wind's history is dropped, as at a gap in a record.
+const MAX_BRIDGED_READINGS: u64 = 2;
+
+/// The answer to one wind reading.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Decision {
+    /// What to do now.
+    pub action: Action,
+    /// The mode that it leads to.
+    pub mode: Mode,
+    /// Why the reading was not trusted, if it was not. The plant then leaves water, or keeps out of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fault: Option<Fault>,
+}
+
+/// Answers each wind reading with an action, and keeps track of the plant, in constant memory.
+/// It assumes one reading for each of the plant's steps, and that every action is carried out.
+///
+/// The [module page](super) has an example.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    policy: Policy,
+    follows_thresholds: bool,
+    state: usize,
+    history: History,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct History {
+    wind: Memory,
+    repeats: Repeats,
+    lost_readings: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Checkpoint {
+    step_s: f64,
+    mode: Mode,
+    timer_steps: usize,
+    history: History,
+}
+
+impl Operator {
+    /// Follows the planned policy, from clean standby and with no wind history.
+    pub fn new(policy: Policy) -> Self {
+        Self { state: policy.plant().start(), policy, follows_thresholds: false, history: History::default() }
+    }
+
+    /// Follows the policy's tuned thresholds instead, with the same guard against bad readings.
+    pub fn with_thresholds(policy: Policy) -> Self {
+        Self { follows_thresholds: true, ..Self::new(policy) }
+    }
+
+    /// The plant's present mode.
+    pub fn mode(&self) -> Mode {
+        self.policy.plant().mode(self.state)
+    }
+
+    /// Decides on a wind speed in m/s. A bad reading is no error: see [`Decision::fault`].
+    ///
+    /// # Errors
+    /// Only if the policy's own numbers overflow.
+    pub fn decide(&mut self, speed_m_s: f64) -> Result<Decision, Error> {
+        self.advance(plausible(speed_m_s))
+    }
+
+    /// [`decide`](Self::decide) on a line of text that should hold one number.
+    ///
+    /// # Errors
+    /// Only if the policy's own numbers overflow.
+    pub fn decide_on_line(&mut self, line: &str) -> Result<Decision, Error> {
+        self.advance(parse(line).and_then(plausible))
+    }
+
+    fn advance(&mut self, reading: Result<f64, Fault>) -> Result<Decision, Error> {
+        let step_s = self.policy.plant().parameters().step_s;
+        let (wanted, fault) = match reading {
+            Ok(speed) => {
+                self.history.lost_readings = 0;
+                (
+                    Some(self.wanted(speed)?),
+                    self.history.repeats.is_stuck_after(speed, step_s).then_some(Fault::Stuck),
+                )
+            }
+            Err(fault) => {
+                self.history.lost_readings = self.history.lost_readings.saturating_add(1);
+                if self.history.lost_readings > MAX_BRIDGED_READINGS {
+                    self.history.wind = Memory::default();
+                }
+                (None, Some(fault))
+            }
+        };
+        let plant = self.policy.plant();
+        let action = match wanted {
+            _ if fault.is_some() && self.mode() == Mode::Water => Action::StopWater,
+            Some(action) if fault.is_none() || !action.starts_water() => action,
+            // The first action is to stay, or to rinse when that is due.
+            _ => plant.actions(self.state).into_iter().next().unwrap_or(Action::Stay),
+        };
+        self.state = Operation::new(plant, self.state, 0)?.step(action, &reading.unwrap_or(0.0).into())?.next;
+        Ok(Decision { action, mode: self.mode(), fault })
+    }
+
+    fn wanted(&mut self, speed: f64) -> Result<Action, windward_core::Error> {
+        let (plant, rule) = (self.policy.plant(), self.policy.rule());
+        let weather = rule.track(&mut self.history.wind, speed);
+        if self.follows_thresholds {
+            self.policy.thresholds().controller(plant).act(&Observation {
+                state: self.state,
+                signal: speed,
+                phase: 0,
+            })
+        } else {
+            rule.action(plant, self.state, speed, weather, &self.history.wind)
+        }
+    }
+
+    /// Saves the mode, the timer and the wind's history, replacing the file whole or not at all.
+    ///
+    /// # Errors
+    /// [`Error::Report`] if it cannot be written.
+    pub fn save_state(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let plant = self.policy.plant();
+        let (step_s, timer_steps) = (plant.parameters().step_s, plant.timer_steps(self.state));
+        FORMAT.write(
+            path.as_ref(),
+            &Checkpoint { step_s, mode: self.mode(), timer_steps, history: self.history.clone() },
+        )
+    }
+
+    /// Goes on from what [`save_state`](Self::save_state) wrote. The policy may have been planned
+    /// anew since, for the same step.
+    ///
+    /// # Errors
+    /// [`Error::Saved`], naming the file, if it is missing, damaged, from a newer release, or holds
+    /// a step or a timer that this plant does not have. The operator is then unchanged.
+    pub fn resume(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (path, plant) = (path.as_ref(), self.policy.plant());
+        let Checkpoint { step_s, mode, timer_steps, history } = FORMAT.read(path)?;
+        let state = plant.state(mode, timer_steps).filter(|_| step_s == plant.parameters().step_s);
+        let fault =
+            format!("this policy's plant cannot be {timer_steps} steps of {step_s} s into {}", mode.name());
+        (self.state, self.history) = (state.ok_or(Error::Saved { path: path.into(), fault })?, history);
+        Ok(())
+    }
+}

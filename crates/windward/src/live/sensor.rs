@@ -1,0 +1,56 @@
+//! Tells a wind reading that can be trusted from one that cannot.
+
+use serde::{Deserialize, Serialize};
+
+/// The reader of records draws the same line.
+const MAX_WIND_M_S: f64 = 90.0;
+const STUCK_AFTER_S: f64 = 600.0;
+const LEAST_STUCK_READINGS: u64 = 10;
+
+/// Why a reading was not trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Fault {
+    /// There was no reading.
+    Empty,
+    /// The reading was text, or NaN.
+    NotANumber,
+    /// The speed was below 0.
+    Negative,
+    /// The speed was above 90 m/s.
+    Absurd,
+    /// The speed has been exactly the same for ten minutes, and at least ten readings.
+    Stuck,
+}
+
+pub(super) fn parse(line: &str) -> Result<f64, Fault> {
+    match line.trim_start_matches('\u{feff}').trim() {
+        "" => Err(Fault::Empty),
+        text => text.parse().map_err(|_| Fault::NotANumber),
+    }
+}
+
+pub(super) fn plausible(speed: f64) -> Result<f64, Fault> {
+    match speed {
+        0.0..=MAX_WIND_M_S => Ok(speed),
+        _ if speed.is_nan() => Err(Fault::NotANumber),
+        _ if speed < 0.0 => Err(Fault::Negative),
+        _ => Err(Fault::Absurd),
+    }
+}
+
+/// The last plausible reading, and how many in a row have equalled it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Repeats {
+    speed: f64,
+    count: u64,
+}
+
+impl Repeats {
+    pub fn is_stuck_after(&mut self, speed: f64, step_s: f64) -> bool {
+        *self = Self { speed, count: if speed == self.speed { self.count.saturating_add(1) } else { 1 } };
+        self.count >= LEAST_STUCK_READINGS && self.count as f64 * step_s >= STUCK_AFTER_S
+    }
+}

@@ -1,0 +1,135 @@
+//! Chooses the wind model, and between its policy and thresholds, inside the training part alone.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use windward_plants::dot500pro::{Dot500Pro, Thresholds};
+
+use super::candidate::Candidate;
+use super::score::SIX_HOURS_S;
+use super::stretches::{part, sampled, steps_in};
+use super::{Interval, Score};
+use crate::Error;
+
+pub(super) const FOLDS: usize = 4;
+/// Less wind than this holds too few lulls to judge a policy by.
+pub(super) const LEAST_HOURS: f64 = 12.0;
+/// A smaller share of the thresholds' revenue does not repay a more complex controller.
+pub(super) const LEAST_GAIN_SHARE: f64 = 0.002;
+
+/// Which controller to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Recommendation {
+    /// The planned policy.
+    Policy,
+    /// The thresholds tuned on the training part.
+    TunedThreshold,
+}
+
+/// One wind model in validation.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Trial {
+    /// The model.
+    pub model: String,
+    /// What its policy earned above tuned thresholds.
+    pub gain: Interval,
+    #[serde(skip)]
+    pub(super) candidate: Candidate,
+}
+
+/// Blocked cross-validation: each quarter of the training part is scored by policies and thresholds
+/// fitted on the other three.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The length of the wind that was scored.
+    pub hours: f64,
+    /// What tuned thresholds earned.
+    pub tuned_threshold_eur_per_6h: f64,
+    /// The models that the record was long enough for, best first.
+    pub trials: Vec<Trial>,
+}
+
+struct Fold<'a> {
+    fitted_on: Vec<&'a [f64]>,
+    scored_on: Vec<&'a [f64]>,
+}
+
+impl Fold<'_> {
+    fn thresholds(&self, plant: &Dot500Pro) -> Result<Score, Error> {
+        Score::of(plant, &mut Thresholds::tuned(plant, &self.fitted_on)?.controller(plant), &self.scored_on)
+    }
+
+    /// `None` if the fold is too short for the model.
+    fn policy(&self, plant: &Dot500Pro, candidate: Candidate) -> Result<Option<Score>, Error> {
+        match candidate.fit(plant, &self.fitted_on) {
+            Err(windward_wind::Error::TooShort { .. }) => Ok(None),
+            fitted => Score::of(plant, &mut *fitted?.solve(plant)?.0.controller(), &self.scored_on).map(Some),
+        }
+    }
+}
+
+impl Validation {
+    pub(super) fn run(
+        plant: &Dot500Pro,
+        training: &[&[f64]],
+        candidates: &[Candidate],
+        seed: u64,
+        progress: &(dyn Fn(&str) + Sync),
+    ) -> Result<Self, Error> {
+        let wind = sampled(training);
+        let steps = steps_in(&wind);
+        let fold = |index: usize| {
+            let (start, end) = (index * steps / FOLDS, (index + 1) * steps / FOLDS);
+            Fold {
+                fitted_on: [part(&wind, 0, start), part(&wind, end, steps)].concat(),
+                scored_on: part(&wind, start, end),
+            }
+        };
+        let folds: Vec<Fold> = (0..FOLDS).map(fold).collect();
+        let seconds = steps as f64 * plant.parameters().step_s;
+        progress("Validating tuned thresholds");
+        let baselines: Vec<Score> =
+            folds.par_iter().map(|fold| fold.thresholds(plant)).collect::<Result<_, _>>()?;
+        let mut trials = Vec::new();
+        for &candidate in candidates {
+            progress(&format!("Validating the {candidate}"));
+            let together = folds.par_iter().with_min_len(if candidate.is_small() { 1 } else { FOLDS });
+            let scores: Vec<Option<Score>> =
+                together.map(|fold| fold.policy(plant, candidate)).collect::<Result<_, _>>()?;
+            if scores.iter().all(Option::is_some) {
+                let lead: Vec<f64> = scores
+                    .iter()
+                    .flatten()
+                    .zip(&baselines)
+                    .flat_map(|(score, baseline)| score.lead_over(baseline))
+                    .collect();
+                let gain = Interval::bootstrap(&lead, SIX_HOURS_S / seconds, seed);
+                trials.push(Trial { model: candidate.to_string(), gain, candidate });
+            }
+        }
+        trials.sort_by(|a, b| b.gain.eur_per_6h.total_cmp(&a.gain.eur_per_6h));
+        let earned: f64 = baselines.iter().flat_map(|baseline| &baseline.slices_eur).sum();
+        Ok(Self {
+            hours: seconds / 3600.0,
+            tuned_threshold_eur_per_6h: earned * SIX_HOURS_S / seconds,
+            trials,
+        })
+    }
+
+    /// The policy, if on at least 12 hours of wind the whole interval of its gain lies above 0 and
+    /// the gain is above 0.2% of the thresholds' revenue. Otherwise the thresholds.
+    pub fn recommendation(&self) -> Recommendation {
+        let worthwhile = LEAST_GAIN_SHARE * self.tuned_threshold_eur_per_6h.abs();
+        let is_clear = |best: &Trial| {
+            self.hours >= LEAST_HOURS && best.gain.low > 0.0 && best.gain.eur_per_6h > worthwhile
+        };
+        if self.trials.first().is_some_and(is_clear) {
+            Recommendation::Policy
+        } else {
+            Recommendation::TunedThreshold
+        }
+    }
+}
