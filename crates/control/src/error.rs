@@ -38,6 +38,17 @@ pub enum Error {
         /// The row, counted from 0.
         row: usize,
     },
+    /// No feedback both stabilises the model and minimises the cost.
+    #[error(
+        "no stabilising regulator: a mode that does not decay is out of the inputs' reach or has no weight"
+    )]
+    NotStabilised,
+    /// The eigenvalue iteration did not converge.
+    #[error("the eigenvalues of the model did not converge")]
+    Eigenvalues,
+    /// Linear predictive control found no plan within its hard limits.
+    #[error("no plan: {0}")]
+    NoPlan(String),
     /// The solver stopped short of the tolerance.
     #[error("{status}; after {iterations} iterations the error is at most {error_bound:e}")]
     NotConverged {
@@ -51,8 +62,34 @@ pub enum Error {
 }
 
 impl Error {
-    #[cfg_attr(not(feature = "feedback"), allow(dead_code))]
+    pub(crate) fn check_range(
+        name: &'static str,
+        value: f64,
+        range: std::ops::RangeInclusive<f64>,
+    ) -> Result<(), Self> {
+        let refused = || Self::setting(name, format!("from {} to {}", range.start(), range.end()), value);
+        range.contains(&value).then_some(()).ok_or_else(refused)
+    }
+
     pub(crate) fn setting(name: &'static str, requirement: impl ToString, given: impl ToString) -> Self {
         Self::Setting { name, requirement: requirement.to_string(), given: given.to_string() }
     }
+}
+
+#[cfg(feature = "feedback")]
+pub(crate) fn check_step(step_s: f64) -> Result<(), Error> {
+    if step_s > 0.0 && step_s.is_finite() {
+        Ok(())
+    } else {
+        Err(windward_core::Error::TimeStep(step_s).into())
+    }
+}
+
+#[cfg(feature = "feedback")]
+#[inline]
+pub(crate) fn check_limits([lower, upper]: [f64; 2], of: impl FnOnce() -> String) -> Result<(), Error> {
+    if lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY {
+        return Ok(());
+    }
+    Err(Error::Limits { of: of(), lower, upper })
 }

@@ -3,6 +3,9 @@
 //! [`Plan`] solves any [`FinitePlant`](windward_core::FinitePlant) on any
 //! [`Chain`](windward_core::Chain), and [`Foresight`] gives the most that any controller could earn.
 //!
+//! The default feature `feedback` adds control in continuous time: `Pid`, `StateFeedback` (LQR and
+//! receding-horizon control), `LinearMpc` and its solver `Qp`.
+//!
 //! ```
 //! use windward_control::{Criterion, Options, Plan};
 //! use windward_core::{Chain, Distribution, FinitePlant, Outcome, backtest};
@@ -52,17 +55,39 @@
 //! ```
 
 mod action_table;
+mod adp;
+mod chain_table;
 mod error;
 mod foresight;
+mod greedy;
+#[cfg(feature = "feedback")]
+mod linear;
+mod outlook;
+#[cfg(feature = "feedback")]
+mod pid;
 mod plan;
+mod policy_gain;
 #[cfg(feature = "feedback")]
 mod qp;
+mod receding;
+#[cfg(feature = "feedback")]
+mod savitzky_golay;
 mod tabulate;
 
+pub use adp::{Adp, AdpOptions, AdpPolicy, Features};
 pub use error::Error;
 pub use foresight::Foresight;
+#[cfg(feature = "feedback")]
+pub use linear::{LinearLimit, LinearMpc, Mode, StateFeedback, StateSpace, Weights};
+pub use outlook::{LookAhead, Outlook};
+#[cfg(feature = "feedback")]
+pub use pid::{Pid, PidGains};
 pub use plan::{Plan, PlannedPolicy};
+pub use policy_gain::policy_gain;
 #[cfg(feature = "feedback")]
 pub use qp::{Constraint, Penalty, Qp, QpStatus, Violation};
+pub use receding::{ForecastHorizon, RecedingHorizon};
+#[cfg(feature = "feedback")]
+pub use savitzky_golay::SavitzkyGolay;
 pub use tabulate::tabulate;
 pub use windward_mdp::{Criterion, Options};

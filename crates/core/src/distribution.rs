@@ -1,6 +1,15 @@
+use std::f64::consts::SQRT_2;
+use std::sync::OnceLock;
+
+use statrs::function::erf::erfc_inv;
+
 use crate::Error;
 
-/// A probability distribution on finitely many values.
+/// A normal distribution's atoms are this many to a standard deviation, and reach this many
+/// standard deviations to each side.
+const NORMAL_GRID: (i32, i32) = (10, 6);
+
+/// A probability distribution on finitely many values, or a normal one.
 ///
 /// ```
 /// use windward_core::Distribution;
@@ -11,14 +20,65 @@ use crate::Error;
 /// # Ok::<(), windward_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Distribution {
-    atoms: Vec<(f64, f64)>,
+pub struct Distribution(Shape);
+
+#[derive(Clone, Debug, PartialEq)]
+enum Shape {
+    Discrete(Vec<(f64, f64)>),
+    Normal(Normal),
+}
+
+#[derive(Clone, Debug)]
+struct Normal {
+    mean: f64,
+    std: f64,
+    /// Made on first use: scoring a forecast needs none.
+    atoms: OnceLock<Vec<(f64, f64)>>,
+}
+
+impl PartialEq for Normal {
+    fn eq(&self, other: &Self) -> bool {
+        (self.mean, self.std) == (other.mean, other.std)
+    }
+}
+
+impl Normal {
+    fn atoms(&self) -> &[(f64, f64)] {
+        self.atoms.get_or_init(|| {
+            let (density, reach) = NORMAL_GRID;
+            let grid =
+                (-density * reach..=density * reach).map(|point| f64::from(point) / f64::from(density));
+            let mut atoms: Vec<_> = grid.map(|z| (self.mean + self.std * z, (-z * z / 2.0).exp())).collect();
+            let total: f64 = atoms.iter().map(|atom| atom.1).sum();
+            atoms.iter_mut().for_each(|atom| atom.1 /= total);
+            atoms
+        })
+    }
 }
 
 impl Distribution {
     /// One value with probability 1.
     pub fn certain(value: f64) -> Self {
-        Self { atoms: vec![(value, 1.0)] }
+        Self(Shape::Discrete(vec![(value, 1.0)]))
+    }
+
+    /// A normal distribution. Its mean, standard deviation and quantiles are exact, and its
+    /// [`atoms`](Self::atoms) are 121 points within six standard deviations.
+    ///
+    /// ```
+    /// let wind = windward_core::Distribution::normal(8.0, 2.0)?;
+    /// assert!((wind.quantile(0.975) - (8.0 + 2.0 * 1.959_963_984_540_054)).abs() < 1e-12);
+    /// assert!((wind.expect(|speed| speed.powi(3)) - (512.0 + 3.0 * 8.0 * 4.0)).abs() < 1e-4);
+    /// # Ok::<(), windward_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Distribution`] for a negative standard deviation, or values that are not finite.
+    pub fn normal(mean: f64, std: f64) -> Result<Self, Error> {
+        if !(std >= 0.0 && (mean.abs() + 10.0 * std).is_finite()) {
+            return Err(Error::Distribution(format!("mean {mean} with standard deviation {std}")));
+        }
+        Ok(Self(Shape::Normal(Normal { mean, std, atoms: OnceLock::new() })))
     }
 
     /// Values with weights, which are scaled to sum to 1. Equal values are merged.
@@ -47,38 +107,53 @@ impl Distribution {
             same
         });
         atoms.iter_mut().for_each(|atom| atom.1 /= total);
-        Ok(Self { atoms })
+        Ok(Self(Shape::Discrete(atoms)))
     }
 
     /// The values in rising order, each with its probability.
+    #[inline]
     pub fn atoms(&self) -> &[(f64, f64)] {
-        &self.atoms
+        match &self.0 {
+            Shape::Discrete(atoms) => atoms,
+            Shape::Normal(normal) => normal.atoms(),
+        }
     }
 
     /// The expectation of a function of the value.
     pub fn expect(&self, mut function: impl FnMut(f64) -> f64) -> f64 {
-        self.atoms.iter().map(|&(value, probability)| probability * function(value)).sum()
+        self.atoms().iter().map(|&(value, probability)| probability * function(value)).sum()
     }
 
     /// The mean.
     pub fn mean(&self) -> f64 {
-        self.expect(|value| value)
+        match &self.0 {
+            Shape::Discrete(_) => self.expect(|value| value),
+            Shape::Normal(normal) => normal.mean,
+        }
     }
 
     /// The standard deviation.
     pub fn std(&self) -> f64 {
+        if let Shape::Normal(normal) = &self.0 {
+            return normal.std;
+        }
         let mean = self.mean();
         self.expect(|value| (value - mean).powi(2)).sqrt()
     }
 
     /// The least value whose cumulative probability reaches `level`.
-    /// Levels outside 0 to 1 give the least and the greatest value.
+    /// Levels outside 0 to 1 give the least and the greatest value, which for a normal distribution
+    /// are about eight standard deviations from the mean.
     pub fn quantile(&self, level: f64) -> f64 {
-        let mut cumulative = 0.0;
-        let reached = self.atoms.iter().find(|atom| {
+        if let Shape::Normal(normal) = &self.0 {
+            let level = level.clamp(f64::EPSILON, 1.0 - f64::EPSILON);
+            return normal.mean - normal.std * SQRT_2 * erfc_inv(2.0 * level);
+        }
+        let (atoms, mut cumulative) = (self.atoms(), 0.0);
+        let reached = atoms.iter().find(|atom| {
             cumulative += atom.1;
             cumulative >= level
         });
-        reached.unwrap_or(&self.atoms[self.atoms.len() - 1]).0
+        reached.unwrap_or(&atoms[atoms.len() - 1]).0
     }
 }

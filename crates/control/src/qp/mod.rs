@@ -10,6 +10,7 @@ use windward_core::check_finite;
 
 use self::active_set::ActiveSet;
 use self::problem::Problem;
+pub(crate) use self::triangle::dot;
 use crate::Error;
 
 const MAX_VARIABLES: usize = 2_000;
@@ -141,6 +142,21 @@ impl Qp {
     /// this succeeds.
     pub fn set_hessian(&mut self, hessian: &[f64]) -> Result<(), Error> {
         self.problem.set_hessian(hessian)
+    }
+
+    /// The gradient `g`.
+    pub fn gradient(&self) -> &[f64] {
+        &self.problem.gradient
+    }
+
+    /// The matrix `A`, row after row.
+    pub fn rows(&self) -> &[f64] {
+        &self.problem.rows
+    }
+
+    /// The lower and upper limit of each variable, and then of each row.
+    pub fn limits(&self) -> &[[f64; 2]] {
+        &self.problem.limits
     }
 
     /// The gradient `g`.

@@ -3,6 +3,7 @@ use windward_core::check_finite;
 use super::triangle::{Triangle, dot};
 use super::{Constraint, Penalty};
 use crate::Error;
+use crate::error::check_limits;
 
 /// The data of a QP. Constraints are numbered with the bounds first and the rows after them.
 ///
@@ -14,7 +15,7 @@ pub(super) struct Problem {
     pub limits: Vec<[f64; 2]>,
     pub penalties: Vec<Option<Penalty>>,
     pub factor: Triangle,
-    rows: Vec<f64>,
+    pub rows: Vec<f64>,
     /// The length of each row without its trailing zeros.
     row_lengths: Vec<usize>,
     /// One over the Euclidean norm of each constraint's row.
@@ -95,11 +96,8 @@ impl Problem {
         if self.factor.size() < self.variables {
             return Err(Error::NotPositiveDefinite { matrix: "the Hessian", row: self.factor.size() });
         }
-        let can_be_met =
-            |&[low, high]: &[f64; 2]| low <= high && low < f64::INFINITY && high > f64::NEG_INFINITY;
-        if let Some(index) = self.limits.iter().position(|limits| !can_be_met(limits)) {
-            let [lower, upper] = self.limits[index];
-            return Err(Error::Limits { of: self.constraint(index).to_string(), lower, upper });
+        for (index, limits) in self.limits.iter().enumerate() {
+            check_limits(*limits, || self.constraint(index).to_string())?;
         }
         if self.rows_changed {
             self.measure_rows()?;
