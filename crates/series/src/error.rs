@@ -70,6 +70,10 @@ pub enum Error {
     BadStretches,
     #[error("a share of a record must be between 0 and 1, not {share}")]
     BadShare { share: f64 },
+    #[error("{lags} lags were asked for, but this series allows at most {limit}")]
+    TooManyLags { lags: usize, limit: usize },
+    #[error("the values do not vary, so they have no autocorrelation")]
+    Constant,
 }
 
 pub(crate) fn check_step(step_s: f64) -> Result<()> {

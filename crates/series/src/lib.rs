@@ -19,6 +19,7 @@
 //! # Ok::<(), windward_series::Error>(())
 //! ```
 
+mod correlation;
 mod error;
 mod read;
 mod record;

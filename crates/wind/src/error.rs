@@ -39,6 +39,17 @@ pub enum Error {
         /// How many are allowed.
         limit: usize,
     },
+    /// The record has no likelihood under a Gaussian model.
+    #[error("{model} cannot be fitted: {cause}")]
+    NoLikelihood {
+        /// What was to be fitted.
+        model: String,
+        /// Why not.
+        cause: &'static str,
+    },
+    /// No forecast can be compared with an outcome.
+    #[error("there is nothing to score: no sample of the scored part follows another without a gap")]
+    NothingToScore,
     /// A value or a chain breaks a contract of `windward-core`.
     #[error(transparent)]
     Core(#[from] windward_core::Error),
@@ -51,4 +62,17 @@ pub(crate) fn check_setting(
     most: usize,
 ) -> Result<(), Error> {
     if (least..=most).contains(&value) { Ok(()) } else { Err(Error::Setting { name, value, least, most }) }
+}
+
+pub(crate) fn check_finite(stretches: &[&[f64]]) -> Result<(), Error> {
+    let bad = stretches.iter().copied().flatten().find(|value| !value.is_finite());
+    bad.map_or(Ok(()), |&value| Err(windward_core::Error::NotFinite(value).into()))
+}
+
+/// The furthest lead, in steps, at which forecasts are fitted or scored.
+pub(crate) const MAX_HORIZON: usize = 10_000;
+
+/// Refuses a forecast that would fill the memory.
+pub(crate) fn check_steps(steps: usize) -> Result<(), windward_core::Error> {
+    check_setting("number of steps to forecast", steps, 0, 1_000_000).map_err(windward_core::Error::other)
 }

@@ -18,15 +18,26 @@
 mod bins;
 mod chain_forecaster;
 mod error;
+mod independent;
 mod markov;
+mod persistence;
 mod rings;
 mod sample;
+mod score;
+pub mod seasonal;
+mod state_space;
+mod volatility;
 
 pub use bins::Bins;
 pub use chain_forecaster::ChainForecaster;
 pub use error::Error;
+pub use independent::IndependentDraws;
 pub use markov::{MarkovOptions, MarkovTensor, RecentBins};
+pub use persistence::Persistence;
 pub use sample::sample;
+pub use score::{Scores, Skill, interval_score};
+pub use state_space::{Estimates, StateSpace, Structure};
+pub use volatility::{RecentWind, Reversion, VolatilityChain, VolatilityForecaster, VolatilityModel};
 
 mod downscale;
 

@@ -1,0 +1,133 @@
+//! The distribution of the value within each state.
+
+use serde::{Deserialize, Serialize};
+use windward_core::Distribution;
+
+use super::{PhasedRecord, QuantileCurves, SeasonalError};
+
+/// The least scale of [`Tails::Offset`], as a share of its mean, for phases where the curves meet.
+const LEAST_WIDTH: f64 = 0.05;
+
+/// How a value in the lowest or the highest state is carried from one phase to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Tails {
+    /// In proportion to the curve beside it, as in the paper. It suits only positive quantities.
+    Ratio,
+    /// By its distance from that curve, in units of the distance between the outer curves.
+    Offset,
+}
+
+/// Each state's values, as positions on a scale that moves with the curves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Within {
+    pub tails: Tails,
+    pub least_width: f64,
+    /// Whether the record has no negative value, in which case the chain gives none.
+    pub non_negative: bool,
+    /// For each state, positions with their weights.
+    pub positions: Vec<Vec<(f64, f64)>>,
+}
+
+impl Within {
+    pub fn fit(
+        record: &PhasedRecord,
+        curves: &QuantileCurves,
+        tails: Option<Tails>,
+        points: usize,
+    ) -> Result<Self, SeasonalError> {
+        let every_phase = || (0..curves.cycle().steps()).map(|phase| curves.at(phase));
+        let lowest = every_phase().map(|at| at[0]).fold(f64::INFINITY, f64::min);
+        let is_positive = lowest > curves.tolerance;
+        if tails == Some(Tails::Ratio) && !is_positive {
+            return Err(SeasonalError::NotPositive(lowest));
+        }
+        let non_negative = record.values().iter().all(|&value| value >= 0.0);
+        let width =
+            every_phase().map(|at| at[at.len() - 1] - at[0]).sum::<f64>() / curves.cycle().steps() as f64;
+        let mut within = Self {
+            tails: tails.unwrap_or(if is_positive && non_negative { Tails::Ratio } else { Tails::Offset }),
+            least_width: (LEAST_WIDTH * width).max(1e3 * curves.tolerance),
+            non_negative,
+            positions: Vec::new(),
+        };
+        let mut seen = vec![Vec::new(); curves.levels().len() + 1];
+        for ((state, &phase), value) in
+            curves.states(record)?.into_iter().zip(record.phases()).zip(record.values())
+        {
+            let (origin, unit) = within.scale(curves.at(phase as usize), state);
+            seen[state].push((value - origin) / unit.max(curves.tolerance));
+        }
+        within.positions = seen.into_iter().map(|positions| summarise(positions, points)).collect();
+        Ok(within)
+    }
+
+    /// The value at position 0, which is on a curve, and the change for each unit of position.
+    fn scale(&self, curves: &[f64], state: usize) -> (f64, f64) {
+        let origin = curves[state.saturating_sub(1)];
+        match self.tails {
+            _ if (1..curves.len()).contains(&state) => (origin, curves[state] - origin),
+            Tails::Ratio => (origin, origin),
+            Tails::Offset => (origin, (curves[curves.len() - 1] - curves[0]).max(self.least_width)),
+        }
+    }
+
+    pub fn signal(&self, curves: &[f64], state: usize) -> Result<Distribution, windward_core::Error> {
+        let (origin, unit) = self.scale(curves, state);
+        let least = if self.non_negative { 0.0 } else { f64::NEG_INFINITY };
+        let atom = |&(position, weight): &(f64, f64)| ((origin + unit * position).max(least), weight);
+        Distribution::weighted(self.positions[state].iter().map(atom))
+    }
+}
+
+/// At most `points` weighted positions that stand for many.
+///
+/// The most scattered group is cut at its mean until there are enough, and each is replaced by two
+/// points with its first three moments. Group means alone would understate every convex cost.
+fn summarise(mut positions: Vec<f64>, points: usize) -> Vec<(f64, f64)> {
+    if positions.len() <= points {
+        // A state that was never seen is put on its curve.
+        positions.resize(positions.len().max(1), 0.0);
+        return positions.into_iter().map(|position| (position, 1.0)).collect();
+    }
+    positions.sort_unstable_by(f64::total_cmp);
+    let mut groups = vec![Group::of(&positions)];
+    while groups.len() < points / 2 {
+        let widest =
+            (0..groups.len()).max_by(|&a, &b| groups[a].scatter.total_cmp(&groups[b].scatter)).unwrap_or(0);
+        let Group { members, mean, .. } = groups[widest];
+        let (low, high) = members.split_at(members.partition_point(|&position| position <= mean));
+        if low.is_empty() || high.is_empty() {
+            break;
+        }
+        groups.splice(widest..=widest, [Group::of(low), Group::of(high)]);
+    }
+    groups.iter().flat_map(Group::two_points).collect()
+}
+
+struct Group<'a> {
+    members: &'a [f64],
+    mean: f64,
+    /// The sum of squared distances from the mean.
+    scatter: f64,
+}
+
+impl<'a> Group<'a> {
+    fn of(members: &'a [f64]) -> Self {
+        let mean = members.iter().sum::<f64>() / members.len() as f64;
+        Self { members, mean, scatter: members.iter().map(|member| (member - mean).powi(2)).sum() }
+    }
+
+    /// The two-point Gauss rule, whose points lie within the group's range.
+    fn two_points(&self) -> [(f64, f64); 2] {
+        let count = self.members.len() as f64;
+        let deviation = (self.scatter / count).sqrt();
+        let cubes = self.members.iter().map(|member| ((member - self.mean) / deviation).powi(3));
+        let half_skew = if deviation > 0.0 { 0.5 * cubes.sum::<f64>() / count } else { 0.0 };
+        let (low, high) = (half_skew - half_skew.hypot(1.0), half_skew + half_skew.hypot(1.0));
+        [(low, high), (high, -low)]
+            .map(|(at, weight)| (self.mean + deviation * at, count * weight / (high - low)))
+    }
+}
