@@ -84,6 +84,9 @@ pub enum Error {
         /// The wind speed.
         value: f64,
     },
+    /// No blend of the sources meets the demands.
+    #[error("the blend is infeasible: {0}")]
+    InfeasibleBlend(String),
     /// The closed loop stopped.
     #[error(transparent)]
     ClosedLoop(#[from] windward_core::Error),

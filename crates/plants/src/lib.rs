@@ -3,6 +3,10 @@
 //! | Module | Plant |
 //! |---|---|
 //! | [`dot500pro`] | A hydraulic wind turbine that makes electricity and fresh water |
+//! | [`reservoir`] | A hydro reservoir and thermal plant that meet a constant demand |
+//! | [`thermal_backup`] | Ramp-limited thermal units that cover demand net of wind |
+//! | [`solar_desalination`] | Reverse-osmosis modules on a solar array and a battery |
+//! | [`blending`] | Water sources mixed to meet demands within salinity limits |
 //!
 //! ```
 //! use windward_core::backtest;
@@ -16,8 +20,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod blending;
 pub mod dot500pro;
 mod error;
+mod parameters;
 mod plant_file;
+pub mod reservoir;
+pub mod solar_desalination;
+pub mod thermal_backup;
 
 pub use error::{Error, Place};

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
@@ -10,6 +11,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::{Error, Place};
 
+pub(crate) const FORMAT_VERSION: u32 = 1;
 const MAX_FILE_BYTES: usize = 1 << 20;
 const MAX_QUOTED_CHARS: usize = 60;
 /// The Jaro-Winkler similarity from which a key counts as a misspelling of another.
@@ -67,6 +69,22 @@ impl<'a> PlantFile<'a> {
         Ok(Self { name, text, table })
     }
 
+    /// The file's parameters, if it has this version's format, only `known` keys, and passes `check`.
+    pub fn parameters<T: DeserializeOwned>(
+        &self,
+        known: &[&str],
+        check: impl FnOnce(&T) -> Result<(), Refusal>,
+    ) -> Result<T, Error> {
+        // The version comes first, because a newer format may well have keys unknown here.
+        if let Some(version) = self.integer("format_version") {
+            check_version(version).map_err(|refusal| self.locate(refusal))?;
+        }
+        self.check_keys(known)?;
+        let parameters = self.deserialize()?;
+        check(&parameters).map_err(|refusal| self.locate(refusal))?;
+        Ok(parameters)
+    }
+
     /// The whole number under `key`, if there is one.
     pub fn integer(&self, key: &str) -> Option<i64> {
         let integer = self.value(key)?.get_ref().as_integer()?;
@@ -115,6 +133,30 @@ impl<'a> PlantFile<'a> {
 
     fn place(&self, offset: usize) -> Place {
         place(self.name, self.text.as_bytes(), offset)
+    }
+}
+
+pub(crate) fn check_version(version: i64) -> Result<(), Refusal> {
+    let fault = match version.cmp(&FORMAT_VERSION.into()) {
+        std::cmp::Ordering::Equal => return Ok(()),
+        std::cmp::Ordering::Greater => "written for a newer Windward",
+        std::cmp::Ordering::Less => "no such format",
+    };
+    Err(Refusal::new("format_version", version, format!("{fault}; this one reads version {FORMAT_VERSION}")))
+}
+
+pub(crate) fn range_fault(value: f64, range: RangeInclusive<f64>) -> Option<String> {
+    let (least, most) = range.into_inner();
+    if !value.is_finite() {
+        Some("must be a finite number".into())
+    } else if value < least {
+        Some(if least == 0.0 {
+            "must not be negative".into()
+        } else {
+            format!("must be positive, at least {least}")
+        })
+    } else {
+        (value > most).then(|| format!("must be at most {most}"))
     }
 }
 

@@ -8,9 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::CurvePoint;
 use super::machine::{MAX_STATES, Timers};
 use crate::Error;
-use crate::plant_file::{PlantFile, Refusal, read_text};
+use crate::plant_file::{FORMAT_VERSION, PlantFile, Refusal, check_version, range_fault, read_text};
 
-const FORMAT_VERSION: u32 = 1;
 pub(super) const MAX_WIND_M_S: f64 = 100.0;
 // Far outside real use, yet close enough to 1 that no revenue overflows.
 const SMALLEST: f64 = 1e-6;
@@ -138,15 +137,8 @@ impl Parameters {
     /// [`Error::Value`] for a newer format or a value that [`Dot500Pro::new`](super::Dot500Pro::new)
     /// would refuse.
     pub fn from_toml(name: &str, text: &str) -> Result<Self, Error> {
-        let file = PlantFile::parse(name, text)?;
-        // The version comes first, because a newer format may well have keys unknown here.
-        if let Some(version) = file.integer("format_version") {
-            check_version(version).map_err(|refusal| file.locate(refusal))?;
-        }
-        file.check_keys(&[&Self::paper().numbers().map(|(key, ..)| key)[..], &OTHER_KEYS].concat())?;
-        let parameters: Self = file.deserialize()?;
-        parameters.check().map_err(|refusal| file.locate(refusal))?;
-        Ok(parameters)
+        let keys = [&Self::paper().numbers().map(|(key, ..)| key)[..], &OTHER_KEYS].concat();
+        PlantFile::parse(name, text)?.parameters(&keys, Self::check)
     }
 
     /// The text of a plant file with every value.
@@ -241,30 +233,6 @@ impl Parameters {
             "the timers need {states} states and the limit is {MAX_STATES}; use a longer step or shorter timers"
         );
         Err(Refusal::new(key, value, fault))
-    }
-}
-
-fn check_version(version: i64) -> Result<(), Refusal> {
-    let fault = match version.cmp(&FORMAT_VERSION.into()) {
-        std::cmp::Ordering::Equal => return Ok(()),
-        std::cmp::Ordering::Greater => "written for a newer Windward",
-        std::cmp::Ordering::Less => "no such format",
-    };
-    Err(Refusal::new("format_version", version, format!("{fault}; this one reads version {FORMAT_VERSION}")))
-}
-
-fn range_fault(value: f64, range: RangeInclusive<f64>) -> Option<String> {
-    let (least, most) = range.into_inner();
-    if !value.is_finite() {
-        Some("must be a finite number".into())
-    } else if value < least {
-        Some(if least == 0.0 {
-            "must not be negative".into()
-        } else {
-            format!("must be positive, at least {least}")
-        })
-    } else {
-        (value > most).then(|| format!("must be at most {most}"))
     }
 }
 

@@ -1,0 +1,57 @@
+//! What the parameters of the smaller plants share.
+
+use std::ops::RangeInclusive;
+
+use crate::plant_file::{Refusal, range_fault};
+
+// Far outside real use, yet close enough to 1 that no cost overflows.
+pub(crate) const POSITIVE: RangeInclusive<f64> = 1e-6..=1e12;
+pub(crate) const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=1e12;
+
+pub(crate) fn check_ranges<const N: usize>(
+    values: [(&'static str, f64, RangeInclusive<f64>); N],
+) -> Result<(), Refusal> {
+    values.into_iter().try_for_each(|(key, value, range)| {
+        range_fault(value, range).map_or(Ok(()), |fault| Err(Refusal::new(key, value, fault)))
+    })
+}
+
+/// Gives a type with `paper` and `check` its `Default`, and the methods that read and write TOML.
+macro_rules! plant_file {
+    ($parameters:ty) => {
+        impl Default for $parameters {
+            fn default() -> Self {
+                Self::paper()
+            }
+        }
+
+        impl $parameters {
+            /// Reads and checks a plant file.
+            ///
+            /// # Errors
+            /// [`Error::Read`](crate::Error::Read), and those of [`from_toml`](Self::from_toml).
+            pub fn read(path: impl AsRef<std::path::Path>) -> Result<Self, crate::Error> {
+                let path = path.as_ref();
+                Self::from_toml(&path.display().to_string(), &crate::plant_file::read_text(path)?)
+            }
+
+            /// Parses and checks the text of a plant file, whose keys are the fields. One that is left
+            /// out takes its value from [`paper`](Self::paper). `name` is what errors call the file.
+            ///
+            /// # Errors
+            /// With the line: text that is not TOML, an unknown key, a newer format or a value out of range.
+            pub fn from_toml(name: &str, text: &str) -> Result<Self, crate::Error> {
+                let preset = toml::Table::try_from(Self::paper()).expect("the preset is a table");
+                let keys: Vec<&str> = preset.keys().map(String::as_str).collect();
+                crate::plant_file::PlantFile::parse(name, text)?.parameters(&keys, Self::check)
+            }
+
+            /// The text of a plant file with every value.
+            pub fn to_toml(&self) -> String {
+                toml::to_string(self).expect("TOML holds any number or text, and tables of them")
+            }
+        }
+    };
+}
+
+pub(crate) use plant_file;
