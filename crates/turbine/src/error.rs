@@ -76,7 +76,6 @@ impl Error {
         Self::Table { what: what.into(), fault: fault.to_string() }
     }
 
-    #[allow(dead_code)]
     pub(crate) fn file(file: &Path, line: Option<usize>, fault: impl ToString) -> Self {
         Self::File { file: file.to_owned(), line, fault: fault.to_string() }
     }

@@ -13,6 +13,7 @@
 
 mod aerodynamics;
 mod error;
+mod files;
 #[cfg(feature = "presets")]
 mod presets;
 mod rotor;

@@ -12,6 +12,7 @@ use serde::Serialize;
 pub use balance::Correction;
 pub use bem::{Bem, Element};
 pub use polar::Polar;
+pub(crate) use table::TABLE_WIND;
 pub use table::Table;
 
 use crate::error::{Error, require, require_within};
@@ -55,8 +56,10 @@ pub struct Coefficients {
 impl Rotor {
     /// The most stations that a blade may have.
     pub const MAX_STATIONS: usize = 1000;
+    /// The density of air at sea level and 15 °C, in kg/m³.
+    pub const STANDARD_AIR_DENSITY: f64 = 1.225;
 
-    /// A rotor in air of 1.225 kg/m³. Radii are in m, and stations run from hub to tip.
+    /// A rotor in standard air. Radii are in m, and stations run from hub to tip.
     ///
     /// Stations on the hub or the tip, to a ten-thousandth of the span, carry no load and are dropped.
     ///
@@ -93,7 +96,7 @@ impl Rotor {
         if stations.is_empty() {
             return Err(Error::table("blade", "no station lies between the hub and the tip"));
         }
-        Ok(Self { blades, hub_radius, tip_radius, air_density: 1.225, stations })
+        Ok(Self { blades, hub_radius, tip_radius, air_density: Self::STANDARD_AIR_DENSITY, stations })
     }
 
     /// The same rotor in air of another density, in kg/m³.

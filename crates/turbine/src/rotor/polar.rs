@@ -26,12 +26,19 @@ const END_TOLERANCE: f64 = 0.02;
 const MAX_COEFFICIENT: f64 = 100.0;
 
 impl Polar {
+    /// The most angles that a polar may have.
+    pub const MAX_ANGLES: usize = 10_000;
+
     /// A polar from rows of angle of attack (rad), lift and drag. A single row holds at every angle.
     ///
     /// # Errors
-    /// If the angles do not rise from −π to π, drag is negative, or a coefficient is past ±100.
+    /// If the angles do not rise from −π to π, drag is negative, a coefficient is past ±100, or there are
+    /// more than [`MAX_ANGLES`](Self::MAX_ANGLES) rows.
     pub fn new(rows: impl IntoIterator<Item = [f64; 3]>) -> Result<Self, Error> {
-        let mut rows: Vec<[f64; 3]> = rows.into_iter().collect();
+        let mut rows: Vec<[f64; 3]> = rows.into_iter().take(Self::MAX_ANGLES + 1).collect();
+        if rows.len() > Self::MAX_ANGLES {
+            return Err(Error::table("polar", format!("has more than {} angles", Self::MAX_ANGLES)));
+        }
         // Published polars repeat a row here and there.
         rows.dedup();
         if let [[_, lift, drag]] = rows[..] {
@@ -47,6 +54,31 @@ impl Polar {
             LiftAndDrag { lift, drag, lift_slope: slope(1, lift), drag_slope: slope(2, drag) }
         });
         Ok(Self { angles, segments: segments.collect() })
+    }
+
+    /// The weighted sum of polars, at every angle that any of them has.
+    pub(crate) fn blend(shares: &[(f64, &Self)]) -> Result<Self, Error> {
+        let used = || shares.iter().filter(|(weight, _)| *weight != 0.0);
+        Self::sample(used().flat_map(|(_, polar)| polar.angles().iter().copied()), |angle| {
+            used().fold((0.0, 0.0), |(lift, drag), (weight, polar)| {
+                let own = polar.lift_and_drag(angle);
+                (lift + weight * own.0, drag + weight * own.1.max(0.0))
+            })
+        })
+    }
+
+    /// A polar from a function, at angles in any order. Angles that differ only by rounding count once.
+    pub(crate) fn sample(
+        angles: impl Iterator<Item = f64>,
+        lift_and_drag: impl Fn(f64) -> (f64, f64),
+    ) -> Result<Self, Error> {
+        let mut angles: Vec<f64> = angles.collect();
+        angles.sort_by(f64::total_cmp);
+        angles.dedup_by(|next, kept| *next - *kept < 1e-8);
+        Self::new(angles.into_iter().map(|angle| {
+            let (lift, drag) = lift_and_drag(angle);
+            [angle, lift, drag]
+        }))
     }
 
     /// The angles of attack at which it is given, in rad.

@@ -17,7 +17,9 @@ pub(super) struct Envelope {
     pub pitch: PitchServo,
     pub cut_in_wind: f64,
     pub cut_out_wind: f64,
-    tip_radius: f64,
+    pub tip_radius: f64,
+    /// The generator's limit, on the rotor's shaft.
+    max_torque: f64,
     efficiency: f64,
 }
 
@@ -47,6 +49,7 @@ impl Envelope {
             cut_in_wind: turbine.cut_in_wind,
             cut_out_wind: turbine.cut_out_wind,
             tip_radius: turbine.rotor.tip_radius(),
+            max_torque: turbine.generator.max_torque * turbine.drivetrain.gear_ratio,
             efficiency: turbine.generator.efficiency,
         })
     }
@@ -99,41 +102,25 @@ impl Envelope {
         Choice { point, loads: self.loads(point), enough_wind: false }
     }
 
-    /// The rotor speed per unit wind (rad/m) that captures most at the least pitch.
-    pub fn best_speed_per_wind(&self) -> f64 {
-        const STEP: f64 = 0.25;
-        // A wind in which the speeds tried are mostly the turbine's own, where a learned model is valid.
-        let wind = 0.5 * (self.min_speed + self.rated_speed) * self.tip_radius / 8.0;
-        let power = |tsr: f64| {
-            self.loads(OperatingPoint::new(wind, tsr * wind / self.tip_radius, self.pitch.min)).power
+    /// The least wind that gives rated power at rated speed and the least pitch, to 0.01 m/s.
+    pub fn rated_wind(&self) -> Option<f64> {
+        // The first crossing, not the nearest power: in a gale an unpitched rotor stalls and may cross again.
+        let reaches_rated = |&wind: &f64| {
+            self.loads(OperatingPoint::new(wind, self.rated_speed, self.pitch.min)).power >= self.rated_power
         };
-        let mut best = (f64::NEG_INFINITY, STEP);
-        for tsr in (1..=80).map(|index| f64::from(index) * STEP) {
-            let captured = power(tsr);
-            if captured > best.0 {
-                best = (captured, tsr);
-            }
-        }
-        // Linear polars ripple the peak, so it is narrowed by ever finer scans rather than by slopes.
-        for step in [STEP / 8.0, STEP / 64.0, STEP / 512.0] {
-            let centre = best.1;
-            for tsr in (-7..=7).map(|index| centre + f64::from(index) * step) {
-                let captured = power(tsr);
-                if captured > best.0 {
-                    best = (captured, tsr);
-                }
-            }
-        }
-        best.1 / self.tip_radius
+        let above = steps(self.cut_in_wind, self.cut_out_wind, 0.25).find(reaches_rated)?;
+        steps(above - 0.25, above, 0.01).find(reaches_rated)
     }
 
-    /// The point of least pitch on the line of best tip-speed ratio, within the speed limits.
-    pub fn tracking_point(&self, wind: f64, speed_per_wind: f64) -> OperatingPoint {
-        OperatingPoint::new(
-            wind,
-            (speed_per_wind * wind).clamp(self.min_speed, self.rated_speed),
-            self.pitch.min,
-        )
+    /// Like [`shed_to`](Self::shed_to), but turns faster if that is what keeps the torque within its limit.
+    pub fn settle(&self, target: f64, start: OperatingPoint) -> Choice {
+        let choice = self.shed_to(target, start);
+        if choice.loads.torque <= self.max_torque {
+            return choice;
+        }
+        let rotor_speed = (choice.loads.power / self.max_torque).min(self.rated_speed);
+        let faster = self.shed_to(choice.loads.power, OperatingPoint { rotor_speed, ..start });
+        Choice { enough_wind: choice.enough_wind && faster.enough_wind, ..faster }
     }
 
     /// Pitches from `start` towards feather until the power falls to `target`, by Newton's method in a bracket.
@@ -162,4 +149,12 @@ impl Envelope {
         }
         Choice { point, loads: here.loads, enough_wind: true }
     }
+}
+
+/// Even steps from `low`, ending on `high`. They are widened if there would be over 10,000, as for the speed
+/// of a small, fast rotor.
+pub(super) fn steps(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
+    let step = step.max((high - low) / 10_000.0);
+    let count = ((high - low) / step - 1e-9).ceil() as u32;
+    (0..=count).map(move |index| (low + f64::from(index) * step).min(high))
 }

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::crest::Crest;
 use super::envelope::Envelope;
 use super::{Demand, References, Strategy};
 use crate::{Aerodynamics, Error, OperatingPoint, Turbine};
@@ -11,7 +12,8 @@ use crate::{Aerodynamics, Error, OperatingPoint, Turbine};
 #[derive(Clone)]
 pub struct MaximumPower {
     envelope: Envelope,
-    speed_per_wind: f64,
+    crest: Crest,
+    rated_wind: f64,
 }
 
 impl MaximumPower {
@@ -21,7 +23,11 @@ impl MaximumPower {
     /// If the turbine is not [valid](Turbine::validate).
     pub fn new(turbine: &Turbine, aerodynamics: Arc<dyn Aerodynamics>) -> Result<Self, Error> {
         let envelope = Envelope::new(turbine, aerodynamics)?;
-        Ok(Self { speed_per_wind: envelope.best_speed_per_wind(), envelope })
+        Ok(Self {
+            crest: Crest::new(&envelope),
+            rated_wind: envelope.rated_wind().unwrap_or(f64::INFINITY),
+            envelope,
+        })
     }
 }
 
@@ -29,8 +35,11 @@ impl Strategy for MaximumPower {
     fn references(&mut self, demand: Demand, present: OperatingPoint) -> Result<References, Error> {
         let envelope = &self.envelope;
         envelope.references(demand, present, |target| {
-            let start = envelope.tracking_point(demand.wind, self.speed_per_wind);
-            let mut choice = envelope.shed_to(envelope.rated_power, start);
+            let mut start = self.crest.point(demand.wind);
+            if demand.wind < self.rated_wind {
+                start.pitch = envelope.pitch.min;
+            }
+            let mut choice = envelope.settle(envelope.rated_power, start);
             choice.enough_wind |= choice.loads.power >= target;
             choice
         })

@@ -1,5 +1,6 @@
 //! Power strategies: where to run the rotor, given the wind and a power target.
 
+mod crest;
 mod envelope;
 mod grid;
 mod maximum;

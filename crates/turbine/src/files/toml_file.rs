@@ -1,0 +1,86 @@
+//! Windward's own format: flat TOML whose values override or complete those of a base turbine.
+
+use std::path::{Path, PathBuf};
+
+use super::{OpenFast, Parameters, Source, WindIo, beside, extension, preset, read_text};
+use crate::{Error, Rotor};
+
+const FORMAT_VERSION: u32 = 1;
+const MAX_BYTES: usize = 1 << 20;
+
+pub(super) struct TomlFile {
+    path: PathBuf,
+    given: Parameters,
+    base: Box<dyn Source>,
+}
+
+impl TomlFile {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let given = parse(path)?;
+        let missing = |field: &str| Error::Missing { file: path.to_owned(), field: field.into() };
+        let version = given.format_version.ok_or_else(|| missing("format_version"))?;
+        if version != FORMAT_VERSION {
+            let fault = format!("format_version = {version}, but this release reads only {FORMAT_VERSION}");
+            return Err(Error::file(path, None, fault));
+        }
+        let name = given.base.as_deref().ok_or_else(|| missing("base"))?;
+        let base = open_base(path, name, &given)?;
+        Ok(Self { path: path.to_owned(), given, base })
+    }
+}
+
+fn parse(path: &Path) -> Result<Parameters, Error> {
+    let text = read_text(path)?;
+    if text.len() > MAX_BYTES {
+        return Err(Error::file(path, None, "is larger than the limit of 1 MiB for TOML"));
+    }
+    toml::from_str(&text).map_err(|error| {
+        let line =
+            error.span().map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count());
+        Error::file(path, line, error.message().replace("f64", "a number").replace("u32", "a whole number"))
+    })
+}
+
+fn open_base(path: &Path, name: &str, given: &Parameters) -> Result<Box<dyn Source>, Error> {
+    let (file, preset) = (beside(path, name), preset(Path::new(name), &beside(path, ""))?);
+    let [elastodyn, rosco] =
+        [&given.elastodyn, &given.rosco].map(|name| name.as_ref().map(|name| beside(path, name)));
+    let base: Box<dyn Source> = match (preset, extension(&file).as_str()) {
+        (Some(turbine), _) => Box::new(turbine),
+        (None, "yaml" | "yml") => Box::new(WindIo::open(&file)?),
+        (None, "toml") => return Err(Error::file(path, None, "`base` may not be another TOML file")),
+        (None, _) => return Ok(Box::new(OpenFast::open(&file, elastodyn, rosco)?)),
+    };
+    Ok(Box::new(WithStructure { base, elastodyn, rosco }))
+}
+
+impl Source for TomlFile {
+    fn rotor(&self, _given: &Parameters) -> Result<Rotor, Error> {
+        self.base.rotor(&self.given).map_err(|error| match error {
+            Error::Value { .. } => Error::file(&self.path, None, error),
+            located => located,
+        })
+    }
+
+    fn parameters(&self, rotor: &Rotor) -> Result<Parameters, Error> {
+        Ok(self.given.clone().over(self.base.parameters(rotor)?))
+    }
+}
+
+/// A preset or a windIO turbine, under the values of ElastoDyn and ROSCO files.
+struct WithStructure {
+    base: Box<dyn Source>,
+    elastodyn: Option<PathBuf>,
+    rosco: Option<PathBuf>,
+}
+
+impl Source for WithStructure {
+    fn rotor(&self, given: &Parameters) -> Result<Rotor, Error> {
+        self.base.rotor(given)
+    }
+
+    fn parameters(&self, rotor: &Rotor) -> Result<Parameters, Error> {
+        let structure = super::openfast::parameters(self.elastodyn.as_deref(), self.rosco.as_deref())?;
+        Ok(structure.over(self.base.parameters(rotor)?))
+    }
+}
