@@ -20,6 +20,14 @@ pub enum Error {
         /// What is wrong.
         fault: String,
     },
+    /// A saved file is missing, damaged, or from a newer release.
+    #[error("{}: {fault}", path.display())]
+    Saved {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What is wrong.
+        fault: String,
+    },
     /// A record could not be read.
     #[error(transparent)]
     Series(#[from] windward_series::Error),
@@ -29,6 +37,9 @@ pub enum Error {
     /// A plant's parameters were refused.
     #[error(transparent)]
     Plant(#[from] windward_plants::Error),
+    /// A turbine could not be read or run.
+    #[error(transparent)]
+    Turbine(#[from] windward_turbine::Error),
     /// A controller could not be made.
     #[error(transparent)]
     Control(#[from] windward_control::Error),
@@ -48,6 +59,9 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Control(error) => matches!(error, windward_control::Error::Model(_)),
+            Self::Turbine(
+                windward_turbine::Error::NoBalance { .. } | windward_turbine::Error::ClosedLoop(_),
+            ) => false,
             Self::Core(_) | Self::Report(_) => false,
             _ => true,
         }

@@ -8,6 +8,8 @@ pub use windward_control as control;
 pub use windward_core as core;
 #[cfg(feature = "data")]
 pub use windward_data as data;
+#[cfg(feature = "learn")]
+pub use windward_learn as learn;
 #[cfg(feature = "mdp")]
 pub use windward_mdp as mdp;
 #[cfg(feature = "plants")]
@@ -21,10 +23,22 @@ pub use windward_turbine as turbine;
 #[cfg(feature = "wind")]
 pub use windward_wind as wind;
 
+#[cfg(feature = "studies")]
+pub mod live;
+#[cfg(feature = "studies")]
+pub mod plan;
 pub mod prelude;
+#[cfg(feature = "studies")]
+pub mod rotor;
 
 #[cfg(feature = "studies")]
 mod error;
+#[cfg(feature = "studies")]
+pub mod features;
+#[cfg(feature = "studies")]
+pub mod forecast;
+#[cfg(feature = "studies")]
+mod saved;
 #[cfg(feature = "studies")]
 mod source;
 

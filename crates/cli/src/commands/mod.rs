@@ -1,16 +1,28 @@
+mod forecast;
 mod inspect;
+mod plan;
+mod rotor;
+mod run;
 
 use crate::console::Console;
 use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Plan(plan::Args),
+    Run(run::Args),
     Inspect(inspect::Args),
+    Rotor(rotor::Args),
+    Forecast(forecast::Args),
 }
 
 impl Command {
     pub fn run(self, console: &Console) -> Result<(), Failure> {
         match self {
+            Self::Plan(args) => plan::run(&args, console),
+            Self::Run(args) => run::run(&args, console),
+            Self::Forecast(args) => forecast::run(&args, console),
+            Self::Rotor(args) => rotor::run(&args, console),
             Self::Inspect(args) => inspect::run(&args, console),
         }
     }

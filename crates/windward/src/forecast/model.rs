@@ -1,0 +1,118 @@
+//! The forecasters by name. A new one needs a [`Candidate`] and an arm in [`Model::from_str`].
+
+use std::fmt;
+use std::str::FromStr;
+
+use windward_core::Forecaster;
+use windward_series::Series;
+use windward_wind::{
+    ChainForecaster, Estimates, MarkovOptions, MarkovTensor, Persistence, StateSpace, Structure,
+};
+
+use crate::Error;
+
+const NAMES: &str = "persistence, arima, arima:P,D,Q, kalman, kalman:SIZE, markov or markov:ORDER";
+/// As in the thesis. A short record gets fewer, so that each holds enough samples to count from.
+const MOST_BINS: usize = 41;
+const LEAST_SAMPLES_PER_BIN: usize = 20;
+
+/// A forecaster to compare, parsed from its name.
+///
+/// | Name | Forecaster | Chosen by validation |
+/// |---|---|---|
+/// | `persistence` | [`Persistence`] | |
+/// | `arima`, `arima:P,D,Q` | [`Structure::Arima`] | p from 1 to 3, d 0 or 1, q from 0 to 3 |
+/// | `kalman`, `kalman:SIZE` | [`Structure::Kalman`] | a size from 1 to 6 |
+/// | `markov`, `markov:ORDER` | [`MarkovTensor`] | an order from 1 to 5 |
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Model {
+    pub(super) name: String,
+    /// Simplest first.
+    pub(super) candidates: Vec<Candidate>,
+}
+
+impl Model {
+    /// ARIMA, Kalman and Markov, each with its settings left to validation.
+    pub fn classical() -> Vec<Self> {
+        ["arima", "kalman", "markov"].into_iter().flat_map(str::parse).collect()
+    }
+
+    pub(super) fn persistence() -> Self {
+        Self { name: "persistence".into(), candidates: vec![Candidate::Persistence] }
+    }
+}
+
+impl FromStr for Model {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let unknown = || Error::setting("the model", format!("{name:?}"), NAMES);
+        let (family, numbers) = match name.split_once(':') {
+            Some((family, list)) => (family, list.split(',').map(str::parse).collect()),
+            None => (name, Ok(Vec::new())),
+        };
+        let arima = |p, d, q| Candidate::StateSpace(Structure::Arima { p, d, q });
+        let kalman = |size| Candidate::StateSpace(Structure::Kalman { size });
+        let candidates = match (family, &numbers.map_err(|_| unknown())?[..]) {
+            ("persistence", []) => vec![Candidate::Persistence],
+            ("arima", []) => {
+                (1..=3).flat_map(|p| (0..=3).flat_map(move |q| [arima(p, 0, q), arima(p, 1, q)])).collect()
+            }
+            ("arima", &[p, d, q]) => vec![arima(p, d, q)],
+            ("kalman", []) => (1..=6).map(kalman).collect(),
+            ("kalman", &[size]) => vec![kalman(size)],
+            ("markov", []) => (1..=5).map(Candidate::Markov).collect(),
+            ("markov", &[order]) => vec![Candidate::Markov(order)],
+            _ => return Err(unknown()),
+        };
+        if let [Candidate::StateSpace(structure)] = candidates[..] {
+            structure.check()?;
+        }
+        Ok(Self { name: name.into(), candidates })
+    }
+}
+
+/// A forecaster with all its settings fixed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Candidate {
+    Persistence,
+    StateSpace(Structure),
+    Markov(usize),
+}
+
+pub(super) struct Fitted {
+    pub forecaster: Box<dyn Forecaster>,
+    pub estimates: Option<Estimates>,
+}
+
+impl Candidate {
+    pub fn fit(self, series: &Series, horizon: usize) -> Result<Fitted, windward_wind::Error> {
+        let mut estimates = None;
+        let forecaster: Box<dyn Forecaster> = match self {
+            Self::Persistence => Box::new(Persistence::fit(series.stretches(), horizon)?),
+            Self::StateSpace(structure) => {
+                let model = StateSpace::fit(series.stretches(), structure)?;
+                estimates = Some(model.estimates().clone());
+                Box::new(model)
+            }
+            Self::Markov(order) => {
+                let bins = (series.len() / LEAST_SAMPLES_PER_BIN).clamp(2, MOST_BINS);
+                Box::new(ChainForecaster::new(MarkovTensor::fit(
+                    series.stretches(),
+                    MarkovOptions::new(order, bins),
+                )?)?)
+            }
+        };
+        Ok(Fitted { forecaster, estimates })
+    }
+}
+
+impl fmt::Display for Candidate {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Persistence => formatter.write_str("Persistence"),
+            Self::StateSpace(structure) => structure.fmt(formatter),
+            Self::Markov(order) => write!(formatter, "Markov({order})"),
+        }
+    }
+}

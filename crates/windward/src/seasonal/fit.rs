@@ -1,0 +1,163 @@
+//! A record's quantile curves and seasonal chain.
+
+use std::str::FromStr;
+use std::time::Instant;
+
+use windward_wind::seasonal::{
+    ChainOptions, HeldOutLosses, Period, PhasedRecord, QuantileCurves, SeasonalChain, SeasonalError,
+    compare_harmonics, compare_transition_harmonics,
+};
+
+use crate::{Error, Source};
+
+/// The most harmonics tried for curves on one, two, three and four periods.
+const MOST_HARMONICS: [usize; 4] = [8, 4, 2, 1];
+const MOST_TRANSITION_HARMONICS: usize = 3;
+/// Numbers that loggers write for a missing value.
+const MISSING_MARKS: [f64; 6] = [-9999.0, -999.0, -999.9, -99.0, 999.9, 9999.0];
+
+/// How many harmonics to fit. Parses from `auto`, a count, or counts with commas between.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Harmonics {
+    /// One count, or one for each period.
+    Given(Vec<usize>),
+    /// The count with the least loss on cycles left out of the fit.
+    Auto,
+}
+
+impl FromStr for Harmonics {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        let counts = text.split(',').map(|count| count.trim().parse()).collect::<Result<_, _>>();
+        let allowed = "`auto`, a whole number from 0, or one for each period with commas between";
+        counts.map(Self::Given).map_err(|_| Error::setting("the number of harmonics", text, allowed))
+    }
+}
+
+/// What to fit. The defaults are those of the paper's net demand.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The quantiles, rising. Default 0.25, 0.5 and 0.75.
+    pub levels: Vec<f64>,
+    /// The harmonics of the curves; a single count is for every period. Default 2.
+    pub harmonics: Harmonics,
+    /// The harmonics of the transitions; a single count is for the longest period. Default 1.
+    pub transition_harmonics: Harmonics,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        let (harmonics, transition_harmonics) = (Harmonics::Given(vec![2]), Harmonics::Given(vec![1]));
+        Self { levels: vec![0.25, 0.5, 0.75], harmonics, transition_harmonics }
+    }
+}
+
+/// A fitted seasonal model, with the record that it describes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// What the values are, for titles.
+    pub label: String,
+    /// The samples.
+    pub record: PhasedRecord,
+    /// The model.
+    pub chain: SeasonalChain,
+    /// The summed check loss of each curve.
+    pub losses: Vec<f64>,
+    /// Minus the log-likelihood of the record's moves between states.
+    pub negative_log_likelihood: f64,
+    /// The choice of the curves' harmonics, if it was [`Harmonics::Auto`].
+    pub harmonics_compared: Option<HeldOutLosses>,
+    /// The same for the transitions.
+    pub transition_harmonics_compared: Option<HeldOutLosses>,
+    /// The time taken by the final fit of all the curves.
+    pub quantile_seconds: f64,
+    /// The time taken by the final fit of the transitions and the distributions within states.
+    pub transition_seconds: f64,
+    /// Sentences on what was read, assumed or repaired.
+    pub notes: Vec<String>,
+}
+
+/// Fits a record over `periods`, at its own step or averaged to `step_s`.
+///
+/// # Errors
+/// [`Error::Seasonal`], which says what about the record or the options prevents a fit.
+pub fn fit(source: &Source, periods: &[Period], step_s: Option<f64>, options: &FitOptions) -> Result<Fit, Error> {
+    let record = PhasedRecord::averaged(&source.record, periods, step_s.unwrap_or(source.record.step_s()))?;
+    let mut notes = source_notes(source, &record);
+    notes.extend(step_s.map(|step_s| format!("The readings were averaged over steps of {step_s} s.")));
+    Fit::of(source.record.column(), record, notes, options)
+}
+
+/// What was read, and what a reader should doubt about it.
+pub(super) fn source_notes(source: &Source, record: &PhasedRecord) -> Vec<String> {
+    let (mut notes, summary) = (source.notes(), source.record.summary());
+    if record.cycle().follows_calendar() && source.record.start().is_none() {
+        notes.push("The record has no dates, so its first reading is taken as midnight on 1 January.".into());
+    }
+    let marks = [summary.min, summary.max].into_iter().filter(|extreme| MISSING_MARKS.contains(extreme));
+    notes.extend(marks.map(|mark| format!("{mark} was taken as a real value. If it marks a missing one, empty those cells.")));
+    notes
+}
+
+impl Fit {
+    pub(super) fn of(label: &str, record: PhasedRecord, notes: Vec<String>, options: &FitOptions) -> Result<Self, Error> {
+        let most = MOST_HARMONICS[record.cycle().periods().len() - 1];
+        let (harmonics, harmonics_compared) =
+            choose(&options.harmonics, || compare_harmonics(&record, &options.levels, most))?;
+        let start = Instant::now();
+        let curves = QuantileCurves::fit(&record, &options.levels, &harmonics)?;
+        let quantile_seconds = start.elapsed().as_secs_f64();
+        let (transition_harmonics, transition_harmonics_compared) = choose(&options.transition_harmonics, || {
+            compare_transition_harmonics(&record, &curves, MOST_TRANSITION_HARMONICS)
+        })?;
+        let (mut chain_options, start) = (ChainOptions::default(), Instant::now());
+        chain_options.transition_harmonics = transition_harmonics;
+        let chain = SeasonalChain::fit(&record, curves, &chain_options)?;
+        Ok(Self {
+            transition_seconds: start.elapsed().as_secs_f64(),
+            quantile_seconds,
+            label: label.into(),
+            losses: chain.curves().losses(&record)?,
+            negative_log_likelihood: chain.negative_log_likelihood(&record)?,
+            notes: notes.into_iter().chain(caveats(&record, &chain)).collect(),
+            harmonics_compared,
+            transition_harmonics_compared,
+            record,
+            chain,
+        })
+    }
+}
+
+fn choose(
+    harmonics: &Harmonics,
+    compare: impl FnOnce() -> Result<HeldOutLosses, SeasonalError>,
+) -> Result<(Vec<usize>, Option<HeldOutLosses>), SeasonalError> {
+    match harmonics {
+        Harmonics::Given(counts) => Ok((counts.clone(), None)),
+        Harmonics::Auto => compare().map(|compared| (vec![compared.best()], Some(compared))),
+    }
+}
+
+fn caveats(record: &PhasedRecord, chain: &SeasonalChain) -> impl Iterator<Item = String> {
+    let (crossings, phases, cycles) = (chain.curves().crossings(), record.cycle().steps(), record.cycles());
+    let few = (cycles < 2.95)
+        .then(|| format!("With only {cycles:.1} cycles, the curves follow the weather of those as well as the season."));
+    let crossed = (crossings > 0)
+        .then(|| format!("The fitted curves crossed at {crossings} of {phases} phases, and were sorted there."));
+    let shares = chain.matrices().shares();
+    let below = shares.iter().scan(0.0, |sum, share| {
+        *sum += share;
+        Some(*sum)
+    });
+    let tied = below.zip(chain.curves().levels()).any(|(below, level)| (below - level).abs() > 1e-9).then(|| {
+        format!("Many equal values lie on a curve, so the states hold {shares:.3?} of the time, not what the quantiles imply.")
+    });
+    [few, crossed, tied].into_iter().flatten()
+}
