@@ -52,6 +52,8 @@ mod finite_plant;
 mod forecaster;
 pub mod lookup;
 mod operation;
+#[cfg(feature = "saved")]
+pub mod saved;
 mod signals;
 mod trace;
 

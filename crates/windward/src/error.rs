@@ -21,13 +21,8 @@ pub enum Error {
         fault: String,
     },
     /// A saved file is missing, damaged, or from a newer release.
-    #[error("{}: {fault}", path.display())]
-    Saved {
-        /// The file.
-        path: std::path::PathBuf,
-        /// What is wrong.
-        fault: String,
-    },
+    #[error(transparent)]
+    Saved(#[from] windward_core::saved::Error),
     /// A record could not be read.
     #[error(transparent)]
     Series(#[from] windward_series::Error),

@@ -38,8 +38,6 @@ pub mod features;
 #[cfg(feature = "studies")]
 pub mod forecast;
 #[cfg(feature = "studies")]
-mod saved;
-#[cfg(feature = "studies")]
 mod source;
 
 #[cfg(feature = "studies")]

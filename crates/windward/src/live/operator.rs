@@ -1,13 +1,14 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use windward_core::saved::{self, Format};
 use windward_core::{Controller, FinitePlant, Observation, Operation, Plant};
 use windward_plants::dot500pro::{Action, Mode};
+use windward_report::write_atomically;
 
 use super::sensor::{Repeats, parse, plausible};
 use super::{Fault, Memory, Policy};
 use crate::Error;
-use crate::saved::Format;
 
 const FORMAT: Format = Format { name: "windward run state", version: 1, max_bytes: 100_000 };
 /// After more lost readings than this the wind's history is dropped, as at a gap in a record.
@@ -137,10 +138,8 @@ impl Operator {
     pub fn save_state(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let plant = self.policy.plant();
         let (step_s, timer_steps) = (plant.parameters().step_s, plant.timer_steps(self.state));
-        FORMAT.write(
-            path.as_ref(),
-            &Checkpoint { step_s, mode: self.mode(), timer_steps, history: self.history.clone() },
-        )
+        let checkpoint = Checkpoint { step_s, mode: self.mode(), timer_steps, history: self.history.clone() };
+        Ok(write_atomically(path, FORMAT.encode(&checkpoint)?)?)
     }
 
     /// Goes on from what [`save_state`](Self::save_state) wrote. The policy may have been planned
@@ -155,7 +154,7 @@ impl Operator {
         let state = plant.state(mode, timer_steps).filter(|_| step_s == plant.parameters().step_s);
         let fault =
             format!("this policy's plant cannot be {timer_steps} steps of {step_s} s into {}", mode.name());
-        (self.state, self.history) = (state.ok_or(Error::Saved { path: path.into(), fault })?, history);
+        (self.state, self.history) = (state.ok_or(saved::Error::new(path.display(), fault))?, history);
         Ok(())
     }
 }

@@ -1,12 +1,13 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use windward_core::saved::Format;
 use windward_plants::dot500pro::{Dot500Pro, Parameters, Thresholds};
+use windward_report::write_atomically;
 
 use super::Rule;
 use crate::Error;
 use crate::plan::Recommendation;
-use crate::saved::Format;
 
 const FILE_NAME: &str = "policy.json";
 const FORMAT: Format = Format { name: "windward policy", version: 1, max_bytes: 500_000_000 };
@@ -47,7 +48,7 @@ impl Policy {
     /// # Errors
     /// [`Error::Report`] if it cannot be written.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        FORMAT.write(&folder.as_ref().join(FILE_NAME), &self.contents)
+        Ok(write_atomically(folder.as_ref().join(FILE_NAME), FORMAT.encode(&self.contents)?)?)
     }
 
     /// Reads the `policy.json` of a folder, or the file itself.
@@ -58,9 +59,12 @@ impl Policy {
         let place = place.as_ref();
         let path = if place.is_file() { place.to_owned() } else { place.join(FILE_NAME) };
         let contents: Contents = FORMAT.read(&path)?;
-        let plant = Dot500Pro::new(contents.plant.clone()).map_err(|cause| FORMAT.damaged(&path, cause))?;
+        let plant =
+            Dot500Pro::new(contents.plant.clone()).map_err(|cause| FORMAT.damaged(path.display(), cause))?;
         if !contents.rule.fits(&plant) {
-            return Err(FORMAT.damaged(&path, "its decisions do not fit its plant and wind model"));
+            return Err(FORMAT
+                .damaged(path.display(), "its decisions do not fit its plant and wind model")
+                .into());
         }
         Ok(Self { plant, contents })
     }
