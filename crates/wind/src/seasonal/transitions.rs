@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::basis::Basis;
+use super::basis::{Basis, factor, gram};
 use super::error::check_size;
 use super::{Cycle, PhasedRecord, QuantileCurves, SeasonalError, likelihood};
 
@@ -15,8 +15,7 @@ const SHARE_SLACK: f64 = 0.02;
 /// Stands in for a move never seen, so that Sinkhorn's scaling always has a solution.
 const UNSEEN_COUNT: f64 = 1e-6;
 const SINKHORN_TOLERANCE: f64 = 1e-11;
-/// Multiplications after which Sinkhorn's scaling is given up.
-const SINKHORN_WORK: usize = 500_000_000;
+const SINKHORN_ITERATIONS: usize = 1000;
 
 /// A transition matrix for each phase. All keep the same stationary law.
 #[derive(Clone, Debug, PartialEq)]
@@ -152,21 +151,30 @@ fn stationary_shares(curves: &QuantileCurves, states: &[usize]) -> Vec<f64> {
     seen.iter().map(|seen| seen / total).collect()
 }
 
-/// Scales the rows and the columns of the counts in turn, until both sum to the shares.
+/// Scales the rows and the columns of the counts until both sum to the shares.
+///
+/// Scaling them in turn takes millions of rounds where states are rarely left, so the columns'
+/// logarithms take Newton steps instead. The limit is Sinkhorn's.
 fn sinkhorn(counts: &DMatrix<f64>, shares: &[f64]) -> Option<DMatrix<f64>> {
-    let size = shares.len();
-    let flows = DMatrix::from_fn(size, size, |from, to| counts[from * size + to].max(UNSEEN_COUNT));
-    let shares = DVector::from_column_slice(shares);
-    let mut columns = DVector::from_element(size, 1.0);
-    for _ in 0..SINKHORN_WORK / (size * size + 100) {
-        let rows = shares.component_div(&(&flows * &columns));
-        let arrivals = flows.tr_mul(&rows);
-        if (arrivals.component_mul(&columns) - &shares).amax() < SINKHORN_TOLERANCE {
-            let probability =
-                |from: usize, to: usize| rows[from] * flows[(from, to)] * columns[to] / shares[from];
-            return Some(DMatrix::from_fn(1, size * size, |_, cell| probability(cell / size, cell % size)));
+    let (size, shares) = (shares.len(), DVector::from_column_slice(shares));
+    // A column for each state of departure.
+    let mut matrix = DMatrix::from_iterator(size, size, counts.iter().map(|count| count.max(UNSEEN_COUNT)));
+    for _ in 0..SINKHORN_ITERATIONS {
+        matrix.column_iter_mut().for_each(|mut departures| departures /= departures.sum());
+        let arrivals = &matrix * &shares;
+        let shortfall = &shares - &arrivals;
+        if shortfall.amax() < SINKHORN_TOLERANCE {
+            return Some(DMatrix::from_row_slice(1, size * size, matrix.as_slice()));
         }
-        columns = shares.component_div(&arrivals);
+        // A factor common to all changes nothing; the last term fixes it.
+        let curvature = DMatrix::from_diagonal(&arrivals) - gram(&matrix, shares.as_slice())
+            + &shares * shares.transpose();
+        let change = factor(&curvature)?.solve(&shortfall);
+        // The curvature grows at most as the exponential of this range, so the step is downhill.
+        let range = change.max() - change.min();
+        for (mut arriving, change) in matrix.row_iter_mut().zip(&change) {
+            arriving *= (change * range.ln_1p() / range).exp();
+        }
     }
     None
 }
