@@ -29,6 +29,9 @@ pub enum Error {
     /// A wind model could not be fitted.
     #[error(transparent)]
     Wind(#[from] windward_wind::Error),
+    /// A seasonal model could not be fitted or loaded.
+    #[error(transparent)]
+    Seasonal(#[from] windward_wind::seasonal::SeasonalError),
     /// A plant's parameters were refused.
     #[error(transparent)]
     Plant(#[from] windward_plants::Error),
@@ -54,6 +57,7 @@ impl Error {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Control(error) => matches!(error, windward_control::Error::Model(_)),
+            Self::Seasonal(windward_wind::seasonal::SeasonalError::NotConverged(_)) => false,
             Self::Turbine(
                 windward_turbine::Error::NoBalance { .. } | windward_turbine::Error::ClosedLoop(_),
             ) => false,

@@ -30,6 +30,8 @@ pub mod plan;
 pub mod prelude;
 #[cfg(feature = "studies")]
 pub mod rotor;
+#[cfg(feature = "studies")]
+pub mod seasonal;
 
 #[cfg(feature = "studies")]
 mod error;

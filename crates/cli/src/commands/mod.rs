@@ -3,6 +3,7 @@ mod inspect;
 mod plan;
 mod rotor;
 mod run;
+mod seasonal;
 
 use crate::console::Console;
 use crate::failure::Failure;
@@ -14,6 +15,7 @@ pub enum Command {
     Inspect(inspect::Args),
     Rotor(rotor::Args),
     Forecast(forecast::Args),
+    Seasonal(seasonal::Args),
 }
 
 impl Command {
@@ -23,6 +25,7 @@ impl Command {
             Self::Run(args) => run::run(&args, console),
             Self::Forecast(args) => forecast::run(&args, console),
             Self::Rotor(args) => rotor::run(&args, console),
+            Self::Seasonal(args) => seasonal::run(&args, console),
             Self::Inspect(args) => inspect::run(&args, console),
         }
     }

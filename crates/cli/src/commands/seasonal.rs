@@ -66,7 +66,8 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
 fn read(args: &Args) -> Result<Source, Error> {
     let mut options = args.read.options();
     options.quantity = if args.wind { Quantity::WindSpeed } else { Quantity::Other };
-    let needs_no_time = args.at_step.is_none() && args.periods.iter().all(|each| matches!(each, Period::Samples(_)));
+    let needs_no_time =
+        args.at_step.is_none() && args.periods.iter().all(|each| matches!(each, Period::Samples(_)));
     match Source::read(&args.files, &options) {
         Err(Error::Series(windward::series::Error::NoTime { .. })) if needs_no_time => {
             options.step_s = Some(1.0);

@@ -76,9 +76,9 @@ pub enum SeasonalError {
     /// An iterative fit stopped short of its tolerance.
     #[error("the {0} did not converge")]
     NotConverged(&'static str),
-    /// The text is not a saved model that this version reads.
-    #[error("not a usable seasonal model: {0}")]
-    Saved(String),
+    /// The file is not a saved model that this release reads.
+    #[error(transparent)]
+    Saved(#[from] windward_core::saved::Error),
     /// The samples do not make a series.
     #[error(transparent)]
     Series(#[from] windward_series::Error),

@@ -22,7 +22,7 @@
 //!
 //! let chain = SeasonalChain::fit(&record, curves, &ChainOptions::default())?;
 //! assert_eq!((chain.period(), chain.states()), (24, 4));
-//! assert_eq!(SeasonalChain::from_json(&chain.to_json())?, chain);
+//! assert_eq!(SeasonalChain::from_json("model.json", &chain.to_json()?)?, chain);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

@@ -1,23 +1,21 @@
-//! A fitted chain as JSON.
+//! A fitted chain as a file.
+
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use windward_core::saved::Format;
 
 use super::basis::Basis;
+use super::chain::MAX_POINTS;
 use super::curves::check_levels;
 use super::within::Within;
 use super::{Cycle, Period, QuantileCurves, SeasonalChain, SeasonalError, Transitions};
 
-const FORMAT_VERSION: u32 = 1;
-
-#[derive(Deserialize)]
-struct Version {
-    format_version: u32,
-}
+const FORMAT: Format = Format { name: "windward seasonal model", version: 1, max_bytes: 64 << 20 };
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Saved {
-    format_version: u32,
     periods: Vec<Period>,
     step_s: f64,
     levels: Vec<f64>,
@@ -31,11 +29,14 @@ struct Saved {
 }
 
 impl SeasonalChain {
-    /// The whole model as JSON with a format version. It holds coefficients, not the record.
-    pub fn to_json(&self) -> String {
+    /// The whole model as the text of a [saved file](windward_core::saved). It holds coefficients,
+    /// not the record.
+    ///
+    /// # Errors
+    /// [`SeasonalError::Saved`] past 64 MiB.
+    pub fn to_json(&self) -> Result<String, SeasonalError> {
         let (curves, transitions) = (self.curves(), self.matrices());
-        let saved = Saved {
-            format_version: FORMAT_VERSION,
+        Ok(FORMAT.encode(&Saved {
             periods: curves.cycle().periods().into(),
             step_s: curves.cycle().step_s(),
             levels: curves.levels().into(),
@@ -46,54 +47,61 @@ impl SeasonalChain {
             transition_harmonics: transitions.harmonics().into(),
             transition_coefficients: transitions.coefficients().into(),
             within: self.within.clone(),
-        };
-        serde_json::to_string(&saved).expect("JSON holds any list of numbers") + "\n"
+        })?)
     }
 
-    /// The model that [`to_json`](Self::to_json) wrote, exactly.
+    /// The model that [`to_json`](Self::to_json) wrote, exactly. `name` is what errors call the file.
     ///
     /// # Errors
-    /// [`SeasonalError::Saved`] for other text, another format version, or parts that do not fit
-    /// together; and the errors of fitting for a cycle, levels or harmonics out of range.
-    pub fn from_json(text: &str) -> Result<Self, SeasonalError> {
-        let unreadable = |cause: serde_json::Error| SeasonalError::Saved(cause.to_string());
-        // The version comes first, because a newer format may well have keys unknown here.
-        let version = serde_json::from_str::<Version>(text).map_err(unreadable)?.format_version;
-        require(
-            version == FORMAT_VERSION,
-            &format!("its format is {version}, and this reads {FORMAT_VERSION}"),
-        )?;
-        let saved: Saved = serde_json::from_str(text).map_err(unreadable)?;
-        check_levels(&saved.levels)?;
-        let (cycle, states) = (Cycle::new(&saved.periods, saved.step_s)?, saved.levels.len() + 1);
-        let basis = Basis::new(&cycle, &saved.harmonics)?;
-        let moves = Transitions::basis(&cycle, &saved.transition_harmonics, states)?;
-        let has_shape = |lists: &[Vec<f64>], count: usize, basis: &Basis| {
-            lists.len() == count && lists.iter().all(|list| list.len() == basis.terms())
-        };
-        require(has_shape(&saved.coefficients, states - 1, &basis), "`coefficients` has the wrong shape")?;
-        require(
-            has_shape(&saved.transition_coefficients, states * states, &moves),
-            "`transition_coefficients` has the wrong shape",
-        )?;
-        require(saved.shares.len() == states, "`shares` must have one entry for each state")?;
-        require(saved.within.positions.len() == states, "`positions` must have one list for each state")?;
-        require(saved.on_curve_tolerance >= 0.0, "`on_curve_tolerance` is negative")?;
-        let transitions = Transitions::from_coefficients(moves, saved.shares, saved.transition_coefficients)
-            .ok_or_else(|| {
-                SeasonalError::Saved("the transitions are not probabilities at every phase".into())
-            })?;
-        let curves = QuantileCurves::from_coefficients(
-            cycle,
-            basis,
-            saved.levels,
-            saved.coefficients,
-            saved.on_curve_tolerance,
-        )?;
-        Self::from_parts(curves, transitions, saved.within)
+    /// [`SeasonalError::Saved`] for other text, a newer format, or parts that do not fit together.
+    pub fn from_json(name: &str, text: &str) -> Result<Self, SeasonalError> {
+        let saved: Saved = FORMAT.decode(name, text.as_bytes())?;
+        Ok(saved.into_chain().map_err(|cause| FORMAT.damaged(name, cause))?)
+    }
+
+    /// Reads the `model.json` of `windward seasonal --out`, or any text of [`to_json`](Self::to_json).
+    ///
+    /// # Errors
+    /// [`SeasonalError::Saved`] if it cannot be read, and as for [`from_json`](Self::from_json).
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, SeasonalError> {
+        let saved: Saved = FORMAT.read(path.as_ref())?;
+        Ok(saved.into_chain().map_err(|cause| FORMAT.damaged(path.as_ref().display(), cause))?)
     }
 }
 
-fn require(holds: bool, fault: &str) -> Result<(), SeasonalError> {
-    if holds { Ok(()) } else { Err(SeasonalError::Saved(fault.into())) }
+impl Saved {
+    fn into_chain(self) -> Result<SeasonalChain, Box<dyn std::error::Error>> {
+        check_levels(&self.levels)?;
+        let (cycle, states) = (Cycle::new(&self.periods, self.step_s)?, self.levels.len() + 1);
+        let basis = Basis::new(&cycle, &self.harmonics)?;
+        let moves = Transitions::basis(&cycle, &self.transition_harmonics, states)?;
+        let has_shape = |lists: &[Vec<f64>], count: usize, basis: &Basis| {
+            lists.len() == count && lists.iter().all(|list| list.len() == basis.terms())
+        };
+        let (shares, positions) = (&self.shares, &self.within.positions);
+        let is_law =
+            shares.iter().all(|&share| share > 0.0) && (shares.iter().sum::<f64>() - 1.0).abs() < 1e-9;
+        let is_short = positions.iter().all(|list| list.len() <= MAX_POINTS);
+        for (key, holds) in [
+            ("coefficients", has_shape(&self.coefficients, states - 1, &basis)),
+            ("transition_coefficients", has_shape(&self.transition_coefficients, states * states, &moves)),
+            ("shares", shares.len() == states && is_law),
+            ("positions", positions.len() == states && is_short),
+            ("on_curve_tolerance", self.on_curve_tolerance >= 0.0),
+        ] {
+            if !holds {
+                return Err(format!("`{key}` does not fit the rest of the model").into());
+            }
+        }
+        let transitions = Transitions::from_coefficients(moves, self.shares, self.transition_coefficients)
+            .ok_or("the transitions are not probabilities at every phase")?;
+        let curves = QuantileCurves::from_coefficients(
+            cycle,
+            basis,
+            self.levels,
+            self.coefficients,
+            self.on_curve_tolerance,
+        )?;
+        Ok(SeasonalChain::from_parts(curves, transitions, self.within)?)
+    }
 }

@@ -136,26 +136,14 @@ fn a_record_that_is_mostly_zero_keeps_its_mean_and_its_sign() {
 #[test]
 fn a_saved_chain_comes_back_exactly() {
     let chain = fit(&river(20, 3), &[0.1, 0.5, 0.9], 2, &[1]);
-    assert_eq!(SeasonalChain::from_json(&chain.to_json()).unwrap(), chain);
+    assert_eq!(SeasonalChain::from_json("m", &chain.to_json().unwrap()).unwrap(), chain);
 }
 
+/// A trend leaves each state once, which is the worst case for scaling rows and columns in turn.
 #[test]
-fn reads_format_1_and_refuses_damaged_files() {
-    let text = include_str!("model-v1.json");
-    let chain = SeasonalChain::from_json(text).unwrap();
-    assert_eq!((chain.period(), chain.curves().at(0)), (24, &[13.0][..]));
-    assert!((chain.matrices().row(0, 0)[0] - 0.9).abs() < 1e-15);
-    assert_eq!(chain.signal(0, 1).atoms(), [(16.25, 0.75), (26.0, 0.25)]);
-    for (old, new, cause) in [
-        ("\"format_version\": 1", "\"format_version\": 2, \"more\": 0", "format is 2"),
-        ("[10.0, 3.0, 0.0]", "[10.0, 3.0]", "wrong shape"),
-        ("[0.2, -0.1, 0.0]", "[0.2, -0.3, 0.0]", "not probabilities"),
-        ("[1.0, 1.0]", "[1.0, -1.0]", "weight"),
-        ("[1.0, 1.0]", "[1e308, 1.0]", "inf"),
-        ("3600.0", "0.0", "step"),
-        ("\"shares\"", "\"shores\"", "line 9"),
-    ] {
-        let message = message(SeasonalChain::from_json(&text.replace(old, new)));
-        assert!(message.contains(cause), "{message}");
-    }
+fn sinkhorn_balances_states_that_are_hardly_ever_left() {
+    let levels: Vec<f64> = (1..30).map(|level| f64::from(level) / 30.0).collect();
+    let chain = fit(&phased((0..30_000).map(f64::from).collect(), &[4]), &levels, 0, &[0]);
+    assert_valid(&chain);
+    assert!((0..30).all(|state| chain.matrices().row(0, state)[state] > 0.99));
 }

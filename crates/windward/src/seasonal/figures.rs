@@ -45,19 +45,26 @@ pub(super) fn add_model(report: &mut Report, fit: &Fit) -> Result<(), Error> {
     } else {
         let middles: Vec<_> = (short / 2..all).step_by(short).map(|phase| (phase, phase)).collect();
         let chart = curves(fit, all, &middles, |phase| (phase % short == short / 2).then_some(phase));
-        let caption = format!("The quantile curves over a sample of the record, at step {} of each {short}.", short / 2);
+        let caption = format!(
+            "The quantile curves over a sample of the record, at step {} of each {short}.",
+            short / 2
+        );
         report.figure(chart.figure("quantiles", &caption)?)?;
         report.figure(short_period(fit, short, 0, "start")?)?;
         report.figure(short_period(fit, short, all / short / 2 * short, "middle")?)?;
     }
     report.heading("Transitions through the cycle");
-    let (states, name) = (fit.chain.matrices().shares().len(), |state| state_name(fit.chain.curves().levels(), state));
+    let (states, name) =
+        (fit.chain.matrices().shares().len(), |state| state_name(fit.chain.curves().levels(), state));
     let stays = transitions(fit, spread(states, MAX_LINES).map(|state| (name(state), state, state)));
     report.figure(stays.figure("staying", "The chance of staying in each state for another step.")?)?;
     for (stem, from) in [("lowest", 0), ("highest", states - 1)] {
         let nearest = (0..states).filter(|&to| (1..=MAX_LINES).contains(&to.abs_diff(from)));
         let chart = transitions(fit, nearest.map(|to| (format!("to {}", name(to)), from, to)));
-        report.figure(chart.figure(&format!("leaving_{stem}"), &format!("The chance of each move out of the {stem} state."))?)?;
+        report.figure(chart.figure(
+            &format!("leaving_{stem}"),
+            &format!("The chance of each move out of the {stem} state."),
+        )?)?;
     }
     Ok(())
 }
@@ -75,15 +82,24 @@ fn short_period(fit: &Fit, short: usize, first: usize, place: &str) -> Result<Fi
 }
 
 /// The curves at pairs of a step on the axis and a phase, over the samples to which `place` gives a step.
-fn curves(fit: &Fit, steps: usize, points: &[(usize, usize)], place: impl Fn(usize) -> Option<usize>) -> LineChart {
+fn curves(
+    fit: &Fit,
+    steps: usize,
+    points: &[(usize, usize)],
+    place: impl Fn(usize) -> Option<usize>,
+) -> LineChart {
     let (title, unit) = time_axis(fit.record.cycle(), steps);
     let samples = fit.record.phases().iter().zip(fit.record.values());
-    let dots: Vec<_> = samples.filter_map(|(&phase, &value)| Some((place(phase as usize)? as f64 * unit, value, ""))).collect();
+    let dots: Vec<_> = samples
+        .filter_map(|(&phase, &value)| Some((place(phase as usize)? as f64 * unit, value, "")))
+        .collect();
     // Steps of the golden ratio cannot fall in with a period, as an even stride can.
     let pick = |index: usize| ((index as f64 * 0.618_033_988_749_895).fract() * dots.len() as f64) as usize;
-    let shown = (0..dots.len().min(MAX_DOTS)).map(|index| dots[if dots.len() > MAX_DOTS { pick(index) } else { index }]);
+    let shown = (0..dots.len().min(MAX_DOTS))
+        .map(|index| dots[if dots.len() > MAX_DOTS { pick(index) } else { index }]);
     let x: Vec<f64> = points.iter().map(|point| point.0 as f64 * unit).collect();
-    let (chart, curves) = (LineChart::new(title, &fit.label).markers(("Record", Colour::Pale), shown), fit.chain.curves());
+    let (chart, curves) =
+        (LineChart::new(title, &fit.label).markers(("Record", Colour::Pale), shown), fit.chain.curves());
     spread(curves.levels().len(), MAX_LINES + 1).fold(chart, |chart, index| {
         let y: Vec<f64> = points.iter().map(|point| curves.at(point.1)[index]).collect();
         chart.line(format!("Quantile {}", curves.levels()[index]), &x, &y)
@@ -95,6 +111,10 @@ fn transitions(fit: &Fit, moves: impl Iterator<Item = (String, usize, usize)>) -
     let (title, unit) = time_axis(fit.record.cycle(), steps);
     let x: Vec<f64> = (0..steps).map(|phase| phase as f64 * unit).collect();
     moves.fold(LineChart::new(title, "Probability"), |chart, (name, from, to)| {
-        chart.line(name, &x, &(0..steps).map(|phase| fit.chain.matrices().row(phase, from)[to]).collect::<Vec<_>>())
+        chart.line(
+            name,
+            &x,
+            &(0..steps).map(|phase| fit.chain.matrices().row(phase, from)[to]).collect::<Vec<_>>(),
+        )
     })
 }

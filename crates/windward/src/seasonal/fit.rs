@@ -88,7 +88,12 @@ pub struct Fit {
 ///
 /// # Errors
 /// [`Error::Seasonal`], which says what about the record or the options prevents a fit.
-pub fn fit(source: &Source, periods: &[Period], step_s: Option<f64>, options: &FitOptions) -> Result<Fit, Error> {
+pub fn fit(
+    source: &Source,
+    periods: &[Period],
+    step_s: Option<f64>,
+    options: &FitOptions,
+) -> Result<Fit, Error> {
     let record = PhasedRecord::averaged(&source.record, periods, step_s.unwrap_or(source.record.step_s()))?;
     let mut notes = source_notes(source, &record);
     notes.extend(step_s.map(|step_s| format!("The readings were averaged over steps of {step_s} s.")));
@@ -102,21 +107,29 @@ pub(super) fn source_notes(source: &Source, record: &PhasedRecord) -> Vec<String
         notes.push("The record has no dates, so its first reading is taken as midnight on 1 January.".into());
     }
     let marks = [summary.min, summary.max].into_iter().filter(|extreme| MISSING_MARKS.contains(extreme));
-    notes.extend(marks.map(|mark| format!("{mark} was taken as a real value. If it marks a missing one, empty those cells.")));
+    notes.extend(marks.map(|mark| {
+        format!("{mark} was taken as a real value. If it marks a missing one, empty those cells.")
+    }));
     notes
 }
 
 impl Fit {
-    pub(super) fn of(label: &str, record: PhasedRecord, notes: Vec<String>, options: &FitOptions) -> Result<Self, Error> {
+    pub(super) fn of(
+        label: &str,
+        record: PhasedRecord,
+        notes: Vec<String>,
+        options: &FitOptions,
+    ) -> Result<Self, Error> {
         let most = MOST_HARMONICS[record.cycle().periods().len() - 1];
         let (harmonics, harmonics_compared) =
             choose(&options.harmonics, || compare_harmonics(&record, &options.levels, most))?;
         let start = Instant::now();
         let curves = QuantileCurves::fit(&record, &options.levels, &harmonics)?;
         let quantile_seconds = start.elapsed().as_secs_f64();
-        let (transition_harmonics, transition_harmonics_compared) = choose(&options.transition_harmonics, || {
-            compare_transition_harmonics(&record, &curves, MOST_TRANSITION_HARMONICS)
-        })?;
+        let (transition_harmonics, transition_harmonics_compared) =
+            choose(&options.transition_harmonics, || {
+                compare_transition_harmonics(&record, &curves, MOST_TRANSITION_HARMONICS)
+            })?;
         let (mut chain_options, start) = (ChainOptions::default(), Instant::now());
         chain_options.transition_harmonics = transition_harmonics;
         let chain = SeasonalChain::fit(&record, curves, &chain_options)?;
@@ -147,10 +160,12 @@ fn choose(
 
 fn caveats(record: &PhasedRecord, chain: &SeasonalChain) -> impl Iterator<Item = String> {
     let (crossings, phases, cycles) = (chain.curves().crossings(), record.cycle().steps(), record.cycles());
-    let few = (cycles < 2.95)
-        .then(|| format!("With only {cycles:.1} cycles, the curves follow the weather of those as well as the season."));
-    let crossed = (crossings > 0)
-        .then(|| format!("The fitted curves crossed at {crossings} of {phases} phases, and were sorted there."));
+    let few = (cycles < 2.95).then(|| {
+        format!("With only {cycles:.1} cycles, the curves follow the weather of those as well as the season.")
+    });
+    let crossed = (crossings > 0).then(|| {
+        format!("The fitted curves crossed at {crossings} of {phases} phases, and were sorted there.")
+    });
     let shares = chain.matrices().shares();
     let below = shares.iter().scan(0.0, |sum, share| {
         *sum += share;

@@ -49,11 +49,16 @@ impl Fit {
     /// [`Error::Report`] if a number is not finite.
     pub fn summary(&self) -> Result<String, Error> {
         let tables = self.tables()?.into_iter().map(|(title, table)| format!("{title}\n{table}"));
-        Ok([self.description()].into_iter().chain(tables).chain([self.notes.join("\n")]).collect::<Vec<_>>().join("\n\n"))
+        Ok([self.description()]
+            .into_iter()
+            .chain(tables)
+            .chain([self.notes.join("\n")])
+            .collect::<Vec<_>>()
+            .join("\n\n"))
     }
 
     /// Writes `report.html`, its numbers as CSV, and `model.json`, which
-    /// [`SeasonalChain::from_json`](windward_wind::seasonal::SeasonalChain::from_json) reads. Returns the page's path.
+    /// [`SeasonalChain::read`](windward_wind::seasonal::SeasonalChain::read) reads. Returns the page's path.
     ///
     /// # Errors
     /// [`Error::Report`], with the file that could not be written.
@@ -65,7 +70,7 @@ impl Fit {
             report.heading(title).table(table);
         }
         let page = report.write(folder)?;
-        write_atomically(folder.join(MODEL_FILE), self.chain.to_json())?;
+        write_atomically(folder.join(MODEL_FILE), self.chain.to_json()?)?;
         Ok(page)
     }
 
@@ -83,7 +88,10 @@ impl Fit {
     }
 
     fn tables(&self) -> Result<Vec<(&'static str, Table)>, Error> {
-        let mut tables = vec![("Quantile curves", self.curve_table()?), ("Chance of staying in each state", self.state_table()?)];
+        let mut tables = vec![
+            ("Quantile curves", self.curve_table()?),
+            ("Chance of staying in each state", self.state_table()?),
+        ];
         for (title, compared) in [
             ("Held-out check loss of a sample", &self.harmonics_compared),
             ("Held-out negative log-likelihood of a move", &self.transition_harmonics_compared),
@@ -92,7 +100,11 @@ impl Fit {
             let (mut table, decimals) = (Table::new(["Harmonics", "Loss"]), decimals(compared.losses[0]) + 2);
             for (count, &loss) in compared.losses.iter().enumerate() {
                 let row = [count.into(), Cell::number(loss, decimals)];
-                if count == compared.best() { table.emphasised_row(row)? } else { table.row(row)? };
+                if count == compared.best() {
+                    table.emphasised_row(row)?
+                } else {
+                    table.row(row)?
+                };
             }
             tables.push((title, table));
         }
@@ -102,22 +114,31 @@ impl Fit {
     /// The least, the mean and the greatest of something through the cycle.
     fn range(&self, at: impl Fn(usize) -> f64) -> [f64; 3] {
         let phases = self.record.cycle().steps();
-        let extend = |[least, mean, most]: [f64; 3], value: f64| [least.min(value), mean + value / phases as f64, most.max(value)];
+        let extend = |[least, mean, most]: [f64; 3], value: f64| {
+            [least.min(value), mean + value / phases as f64, most.max(value)]
+        };
         (0..phases).map(at).fold([f64::INFINITY, 0.0, f64::NEG_INFINITY], extend)
     }
 
     fn curve_table(&self) -> Result<Table, Error> {
-        let (curves, mut table) = (self.chain.curves(), Table::new(["Quantile", "Least", "Mean", "Greatest", "Check loss"]));
-        let decimals = decimals(self.range(|phase| curves.at(phase).iter().fold(0.0, |most, at| at.abs().max(most)))[2]);
+        let (curves, mut table) =
+            (self.chain.curves(), Table::new(["Quantile", "Least", "Mean", "Greatest", "Check loss"]));
+        let decimals =
+            decimals(self.range(|phase| curves.at(phase).iter().fold(0.0, |most, at| at.abs().max(most)))[2]);
         for (index, (&level, &loss)) in curves.levels().iter().zip(&self.losses).enumerate() {
             let numbers = self.range(|phase| curves.at(phase)[index]).into_iter().chain([loss]);
-            table.row([level.to_string().into()].into_iter().chain(numbers.map(|each| Cell::number(each, decimals))))?;
+            table.row(
+                [level.to_string().into()]
+                    .into_iter()
+                    .chain(numbers.map(|each| Cell::number(each, decimals))),
+            )?;
         }
         Ok(table)
     }
 
     fn state_table(&self) -> Result<Table, Error> {
-        let (matrices, mut table) = (self.chain.matrices(), Table::new(["State", "Share", "Least", "Mean", "Greatest"]));
+        let (matrices, mut table) =
+            (self.chain.matrices(), Table::new(["State", "Share", "Least", "Mean", "Greatest"]));
         for (state, &share) in matrices.shares().iter().enumerate() {
             let numbers = [share].into_iter().chain(self.range(|phase| matrices.row(phase, state)[state]));
             let name = figures::state_name(self.chain.curves().levels(), state);

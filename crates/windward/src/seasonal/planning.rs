@@ -2,15 +2,16 @@
 
 use std::time::Instant;
 
-use windward_control::Plan;
-use windward_core::{Chain, FinitePlant};
+use windward_control::{Plan, policy_gain};
+use windward_core::{Chain, FinitePlant, Observation};
 use windward_mdp::{Criterion, Duality, Model, Options, Status};
 use windward_plants::reservoir::Reservoir;
 use windward_plants::thermal_backup::ThermalBackup;
-use windward_wind::seasonal::SeasonalChain;
+use windward_wind::seasonal::{PhasedRecord, SeasonalChain};
 
+use super::backtest::{Backtest, Scorer};
 use super::folded::Folded;
-use super::rules::{Outlook, Rule, Scorer, Seasonal};
+use super::rules::{Seasonal, expected_signals};
 use super::{Fit, FitOptions, Years};
 use crate::Error;
 
@@ -24,7 +25,7 @@ pub struct PlanningOptions {
     pub fit: FitOptions,
     /// The linear program is solved as well if it has at most this many variables. Default 10,000.
     pub max_lp_variables: usize,
-    /// Seeds the reservoir's rounding of inflows to blocks in the backtest.
+    /// Seeds the reservoir's rounding of inflows to blocks in the backtest, and the bootstrap.
     pub seed: u64,
 }
 
@@ -40,20 +41,22 @@ impl PlanningOptions {
     }
 }
 
-/// What a controller costs, in USD a cycle.
+/// Long-run costs on the fitted chain, in USD a year.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Costs {
-    /// In the long run on the fitted chain.
-    pub modelled: f64,
-    /// On the held-out years, if there are any.
-    pub held_out: Option<f64>,
+pub struct Modelled {
+    /// The seasonal policy, which is optimal.
+    pub policy: f64,
+    /// The same rule every day, or all year.
+    pub repeated_rule: f64,
+    /// The plain rule, acting on the mean of the weather's band.
+    pub plain_rule: f64,
 }
 
-/// A seasonal plan beside its rivals. Costs are in USD a cycle.
+/// A seasonal plan beside its rivals.
 ///
-/// Every controller but foresight knows the same: the phase, the plant's state, and which band
-/// between the quantile curves this step's weather is in. None sees the amount before it acts.
+/// The plan knows the phase, the plant's state, and which band between the quantile curves this
+/// step's weather is in, but not its amount.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Study<P: FinitePlant> {
@@ -67,23 +70,50 @@ pub struct Study<P: FinitePlant> {
     pub lp_variables: usize,
     /// A primal and a dual point of that program, in rewards.
     pub duality: Duality,
-    /// The cost found by solving the program itself, if it is small enough.
+    /// The cost found by solving the program itself, if it is small enough, in USD a year.
     pub lp_cost: Option<f64>,
-    /// The plan.
-    pub policy: Costs,
-    /// One rule for the whole year, which may vary through the day. It is optimal for the model
-    /// averaged over the year, but not proven the best such rule.
-    pub repeated_rule: Costs,
-    /// A rule with one setting, tuned on the training years.
-    pub plain_rule: Costs,
-    /// What that rule does.
-    pub plain_description: String,
-    /// The least cost of the held-out years to a controller that knows them in advance.
-    pub foresight: Option<f64>,
-    /// How many cycles are held out.
-    pub held_out_cycles: f64,
-    /// The repeated rule's actions, by phase, plant state and chain state.
-    pub repeated_actions: Vec<Vec<Vec<P::Action>>>,
+    /// The simpler controllers.
+    pub rivals: Rivals<P::Action>,
+    /// What each costs in the model.
+    pub modelled: Modelled,
+    /// What each costs on the held-out years, if there are any.
+    pub backtest: Option<Backtest>,
+}
+
+/// Controllers simpler than the plan, all made from the training years.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rivals<A> {
+    /// One rule for the whole year, by step of the day, plant state and band. It is optimal for the
+    /// model averaged over the year, but not proven the best such rule.
+    pub repeated_actions: Vec<Vec<Vec<A>>>,
+    /// The plain rule's one setting when it acts on the mean of the weather's band: the share of
+    /// the reservoir to keep full, or the backup's reserve in MW.
+    pub plain_setting: f64,
+    /// The same when it acts on the measured amount.
+    pub measured_setting: f64,
+    /// By phase and band, the signal that the plain rule expects.
+    expected: Vec<Vec<f64>>,
+}
+
+impl<A: Copy> Rivals<A> {
+    fn new<P: Seasonal<Action = A>>(plant: &P, fit: &Fit, seed: u64) -> Result<Self, Error> {
+        let (expected, training) = (expected_signals::<P>(&fit.chain), Scorer::new(plant, &fit.record, seed));
+        Ok(Self {
+            repeated_actions: repeated_actions(plant, &fit.chain)?,
+            plain_setting: training.tune(|seen| expected[seen.phase][band(&fit.chain, seen)])?,
+            measured_setting: training.tune(|seen| seen.signal)?,
+            expected,
+        })
+    }
+
+    fn repeated(&self, phase: usize, state: usize, band: usize) -> A {
+        self.repeated_actions[phase % self.repeated_actions.len()][state][band]
+    }
+
+    fn plain(&self, plant: &impl Seasonal<Action = A>, phase: usize, state: usize, band: usize) -> A {
+        plant.plain_action(self.plain_setting, state, self.expected[phase][band])
+    }
 }
 
 impl<P: FinitePlant> Study<P> {
@@ -114,49 +144,35 @@ fn study<P: Seasonal>(plant: &P, years: &Years, options: &PlanningOptions) -> Re
     if (step_hours / plant.step_hours() - 1.0).abs() > 1e-9 {
         return Err(Error::setting("the record's step in hours", step_hours, format!("the plant's, {}", plant.step_hours())));
     }
-    let fit = Fit::of(P::SIGNAL, years.training.clone(), years.notes.clone(), &options.fit)?;
+    let fit = Fit::of(P::SIGNAL, years.training.clone(), years.planning_notes(), &options.fit)?;
     let (chain, start) = (&fit.chain, Instant::now());
     let plan = Plan::solve(plant.clone(), chain.clone(), Criterion::Average, &solver())?;
     let solve_seconds = start.elapsed().as_secs_f64();
     let pairs: usize = (0..plant.states()).map(|state| plant.actions(state).into_iter().count()).sum();
     let lp_variables = pairs * chain.states() * chain.period();
-
-    let (outlook, repeated_actions) = (Outlook::of(chain), repeated_actions(plant, chain)?);
-    let setting = tune(plant, &outlook, chain, Scorer::new(plant, &years.training, options.seed))?;
-    let scorer = Scorer::new(plant, &years.held_out, options.seed);
-    let costs = |rule: &Rule<P::Action>| -> Result<Costs, Error> {
-        Ok(Costs { modelled: modelled_cost(&plan, rule)?, held_out: scorer.rule(chain, rule)? })
+    let (duality, rivals) = (plan.product().duality(plan.solution())?, Rivals::new(plant, &fit, options.seed)?);
+    let cost = |gain: f64| -gain * chain.period() as f64;
+    let modelled = Modelled {
+        policy: -duality.primal,
+        repeated_rule: cost(policy_gain(plant, chain, |phase, state, band| Ok(rivals.repeated(phase, state, band)))?),
+        plain_rule: cost(policy_gain(plant, chain, |phase, state, band| Ok(rivals.plain(plant, phase, state, band)))?),
     };
-    Ok(Study {
-        duality: plan.product().duality(plan.solution())?,
-        lp_cost: (lp_variables <= options.max_lp_variables).then(|| lp_cost(&plan)).transpose()?,
-        policy: costs(&|phase, state, band| plan.action(phase, state, band))?,
-        repeated_rule: costs(&|phase, state, band| Ok(repeated_actions[phase % repeated_actions.len()][state][band]))?,
-        plain_rule: costs(&|phase, state, band| Ok(plant.plain_action(setting, &outlook, phase, state, band)))?,
-        plain_description: P::describe_plain_rule(setting),
-        foresight: scorer.foresight()?,
-        held_out_cycles: years.held_out.cycles(),
-        repeated_actions,
-        solve_seconds,
-        lp_variables,
-        plan,
-        fit,
-    })
+    let lp_cost = (lp_variables <= options.max_lp_variables).then(|| lp_cost(&plan)).transpose()?;
+    let held_out = Some(&years.held_out).filter(|record| !record.values().is_empty());
+    let backtest = held_out.map(|record| backtest(&plan, &rivals, record, options.seed)).transpose()?;
+    Ok(Study { fit, plan, solve_seconds, lp_variables, duality, lp_cost, rivals, modelled, backtest })
 }
 
 fn solver() -> Options {
     Options::default().with_relative_tolerance(RELATIVE_TOLERANCE)
 }
 
-fn converged(status: Status, what: &str) -> Result<(), Error> {
-    if status == Status::Converged { Ok(()) } else { Err(windward_core::Error::other(format!("{what}: {status}")).into()) }
+fn band(chain: &SeasonalChain, seen: &Observation) -> usize {
+    chain.curves().state(seen.phase, seen.signal)
 }
 
 fn lp_cost<P: FinitePlant>(plan: &Plan<P, SeasonalChain>) -> Result<f64, Error> {
-    let options = Options::default().with_relative_tolerance(1e-7);
-    let solution = plan.product().linear_program(Criterion::Average)?.solve(&options)?;
-    converged(solution.status(), "the linear program")?;
-    Ok(-solution.objective())
+    todo!()
 }
 
 /// The optimal actions on the chain averaged over all but its shortest period.
@@ -168,31 +184,26 @@ fn repeated_actions<P: FinitePlant>(plant: &P, chain: &SeasonalChain) -> Result<
     (0..period).map(|phase| (0..plant.states()).map(|state| by_band(phase, state)).collect()).collect()
 }
 
-/// The plain rule's setting with the least cost on the training years.
-fn tune<P: Seasonal>(plant: &P, outlook: &Outlook, chain: &SeasonalChain, training: Scorer<P>) -> Result<f64, Error> {
-    let mut best = (f64::INFINITY, 0.0);
-    for setting in plant.settings() {
-        let cost = training.rule(chain, &|phase, state, band| Ok(plant.plain_action(setting, outlook, phase, state, band)))?;
-        if let Some(cost) = cost.filter(|&cost| cost < best.0) {
-            best = (cost, setting);
-        }
-    }
-    Ok(best.1)
-}
-
-fn modelled_cost<P: FinitePlant>(plan: &Plan<P, SeasonalChain>, rule: &Rule<P::Action>) -> Result<f64, Error> {
-    let (plant, chain, product) = (plan.plant(), plan.chain(), plan.product());
-    let mut policy = vec![0; product.states()];
-    for (phase, band) in (0..chain.period()).flat_map(|phase| (0..chain.states()).map(move |band| (phase, band))) {
-        for state in 0..plant.states() {
-            let action = rule(phase, state, band)?;
-            let position = plant.actions(state).into_iter().position(|offered| offered == action);
-            policy[product.index(phase, state, band)] = position.map_or(u32::MAX, |position| position as u32);
-        }
-    }
-    let earned = product.evaluate(Criterion::Average, &policy, &solver())?;
-    converged(earned.status(), "the cost of a rule")?;
-    let gains = (0..chain.states()).filter_map(|band| earned.gain(product.index(0, plant.start(), band)));
-    let gain: f64 = gains.zip(chain.matrices().shares()).map(|(gain, share)| gain * share).sum();
-    Ok(-gain * chain.period() as f64)
+fn backtest<P: Seasonal>(
+    plan: &Plan<P, SeasonalChain>,
+    rivals: &Rivals<P::Action>,
+    record: &PhasedRecord,
+    seed: u64,
+) -> Result<Backtest, Error> {
+    let (plant, chain) = (plan.plant(), plan.chain());
+    let scorer = Scorer::new(plant, record, seed);
+    let policy = scorer.rule(|seen| plan.action(seen.phase, seen.state, band(chain, seen)))?;
+    let repeated = scorer.rule(|seen| Ok(rivals.repeated(seen.phase, seen.state, band(chain, seen))))?;
+    let plain = scorer.rule(|seen| Ok(rivals.plain(plant, seen.phase, seen.state, band(chain, seen))))?;
+    let measured = scorer.rule(|seen| Ok(plant.plain_action(rivals.measured_setting, seen.state, seen.signal)))?;
+    Ok(Backtest {
+        years: record.cycles(),
+        policy: policy.total(),
+        repeated_rule: repeated.total(),
+        plain_rule: plain.total(),
+        measured_rule: measured.total(),
+        foresight: scorer.foresight()?.total(),
+        saving_over_plain: policy.saving_over(&plain, seed),
+        saving_over_measured: policy.saving_over(&measured, seed),
+    })
 }

@@ -1,155 +1,98 @@
-//! A planning study as text, and as a page with maps of the policy.
+//! A planning study in words and tables, for the terminal and the page alike.
 
-use windward_core::{Chain, Distribution, FinitePlant};
-use windward_plants::reservoir::Reservoir;
-use windward_plants::thermal_backup::ThermalBackup;
-use windward_report::{CategoryMap, Cell, Colour, Figure, LineChart, Report, Table};
+use windward_report::{Cell, Figure, Report, Table};
 
-use super::Study;
-use super::figures::{add_model, spread, state_name, time_axis};
+use super::figures::add_model;
+use super::rules::Seasonal;
+use super::{Backtest, Saving, Study};
 use crate::Error;
 
-const MAX_ROWS: usize = 51;
-const MAX_MAPS: usize = 4;
-/// From no thermal output to the most.
-const HEAT: [Colour; 9] = {
-    use Colour::*;
-    [Pale, Sky, Blue, Green, Yellow, Orange, Vermilion, Purple, Black]
-};
-/// The first of July, counted from 0.
-const JULY: usize = 181;
-const KNOWLEDGE: &str = "Every controller but foresight knows the date, the plant's state and the band that this \
-                         step's weather is in, but not its amount.";
+const MILLION: f64 = 1e6;
 
-impl<P: FinitePlant> Study<P> {
-    /// The results, for a terminal.
-    ///
-    /// # Errors
-    /// [`Error::Report`] if a number is not finite.
-    pub fn summary(&self) -> Result<String, Error> {
-        let (model, notes) = (self.fit.description(), self.fit.notes.join("\n"));
-        Ok(format!("{notes}\n{model}\n{}\n\n{}\n\n{}", self.certificate(), self.table()?, self.rivals().join("\n")))
+pub(super) fn summary<P: Seasonal>(study: &Study<P>) -> Result<String, Error> {
+    let model = [study.fit.notes.join("\n"), study.fit.description(), certificate(study)].join("\n");
+    let savings = study.backtest.iter().flat_map(savings);
+    let findings: Vec<String> = rivals(study).into_iter().chain(savings).collect();
+    Ok(format!("{model}\n\n{}\n\n{}", costs(study)?, findings.join("\n")))
+}
+
+pub(super) fn page<P: Seasonal>(study: &Study<P>, title: &str, maps: Vec<Figure>) -> Result<Report, Error> {
+    let mut report = Report::new(title);
+    if let Some(backtest) = &study.backtest {
+        report.verdict(headline(backtest), savings(backtest).join(" "));
     }
-
-    fn certificate(&self) -> String {
-        let direct = self.lp_cost.map(|cost| format!(" The program itself gives {cost:.2}."));
-        format!(
-            "Solved in {:.2} s. Its linear program has {} variables: primal {:.2} USD, dual {:.2}, relative gap {:.1e}.{}",
-            self.solve_seconds,
-            self.lp_variables,
-            -self.duality.primal,
-            -self.duality.dual,
-            self.relative_gap(),
-            direct.unwrap_or_default()
-        )
+    report.notice(study.fit.notes.join(" ")).table(costs(study)?).paragraph(rivals(study).join(" "));
+    report.paragraph(certificate(study)).heading("The policy");
+    for map in maps {
+        report.figure(map)?;
     }
+    add_model(&mut report, &study.fit)?;
+    report.paragraph(study.fit.description());
+    Ok(report)
+}
 
-    fn rivals(&self) -> [String; 2] {
-        [format!("The plain rule, tuned on the training years, {}.", self.plain_description), KNOWLEDGE.into()]
-    }
+fn certificate<P: Seasonal>(study: &Study<P>) -> String {
+    let direct = study.lp_cost.map(|cost| format!(" Solving the program itself gives {cost:.2}."));
+    format!(
+        "Solved in {:.2} s. The linear program has {} variables: primal {:.2} USD, dual {:.2}, relative gap {:.1e}.{}",
+        study.solve_seconds,
+        study.lp_variables,
+        -study.duality.primal,
+        -study.duality.dual,
+        study.relative_gap(),
+        direct.unwrap_or_default()
+    )
+}
 
-    fn table(&self) -> Result<Table, Error> {
-        let held_out = format!("On {:.1} held-out years", self.held_out_cycles);
-        let mut table = Table::new(["Million USD a year", "In the model", &held_out]);
-        let repeated = if self.repeated_actions.len() > 1 { "Same rule every day" } else { "Same rule all year" };
-        let millions = |cost: Option<f64>| cost.map_or("".into(), |cost| Cell::number(cost / 1e6, 1));
-        for (name, costs) in [("Plain rule", self.plain_rule), (repeated, self.repeated_rule), ("Seasonal policy", self.policy)] {
-            table.row([name.into(), millions(Some(costs.modelled)), millions(costs.held_out)])?;
-        }
-        if self.foresight.is_some() {
-            table.row(["Foresight".into(), "".into(), millions(self.foresight)])?;
-        }
-        Ok(table)
-    }
+fn rivals<P: Seasonal>(study: &Study<P>) -> [String; 3] {
+    let [plain, measured] = [study.rivals.plain_setting, study.rivals.measured_setting].map(P::describe_plain_rule);
+    [
+        "The policy is told the date, the plant's state and the band that this step's weather is in, but not the amount.".into(),
+        format!("The plain rule, tuned on the training years and told the same, {plain}."),
+        format!("Told the amount, it {measured}."),
+    ]
+}
 
-    fn page(&self, title: &str, maps: Vec<Figure>) -> Result<Report, Error> {
-        let mut report = Report::new(title);
-        report.notice(self.fit.notes.join(" ")).table(self.table()?).paragraph(self.rivals().join(" "));
-        report.paragraph(self.certificate()).heading("The policy");
-        for map in maps {
-            report.figure(map)?;
-        }
-        add_model(&mut report, &self.fit)?;
-        report.paragraph(self.fit.description());
-        Ok(report)
+fn headline(backtest: &Backtest) -> &'static str {
+    match [backtest.saving_over_plain, backtest.saving_over_measured] {
+        savings if savings.iter().all(|saving| saving.low > 0.0) => "The seasonal policy beats the plain rules",
+        savings if savings.iter().any(|saving| saving.high < 0.0) => "A plain rule beats the seasonal policy",
+        _ => "The seasonal policy is not clearly better than a plain rule",
     }
 }
 
-impl Study<Reservoir> {
-    /// The page: costs, the thermal output by date and storage, the storage that results, and the model.
-    ///
-    /// # Errors
-    /// [`Error::Report`] if a figure cannot be drawn.
-    pub fn report(&self) -> Result<Report, Error> {
-        let maps = spread(self.plan.chain().states(), MAX_MAPS).map(|band| self.thermal_map(band));
-        self.page("Seasonal plan for a reservoir", maps.chain([self.storage()]).collect::<Result<_, _>>()?)
-    }
-
-    fn thermal_map(&self, band: usize) -> Result<Figure, Error> {
-        let (plant, curves) = (self.plan.plant(), self.plan.chain().curves());
-        let (steps, outputs) = (curves.cycle().steps(), plant.actions(0).into_iter().count());
-        let (title, unit) = time_axis(curves.cycle(), steps);
-        let edges: Vec<f64> = (0..=steps).map(|phase| phase as f64 * unit).collect();
-        let group = outputs.div_ceil(HEAT.len());
-        let name = |first: usize| {
-            format!("{}{} MW", if group > 1 { "from " } else { "" }, first as f64 * plant.parameters().block_mw)
+fn savings(backtest: &Backtest) -> [String; 2] {
+    let sentence = |(told, saving): (&str, Saving)| {
+        let judgement = match saving {
+            Saving { low, .. } if low > 0.0 => "a clear win",
+            Saving { high, .. } if high < 0.0 => "a clear loss",
+            _ => "no clear difference",
         };
-        let mut map = CategoryMap::new(title, "Stored (GWh)", &edges, (0..outputs).step_by(group).map(name).zip(HEAT));
-        for state in spread(plant.states(), MAX_ROWS).rev() {
-            let cells = (0..steps).map(|phase| Ok(self.plan.action(phase, state, band)? / group));
-            let cells = cells.collect::<Result<Vec<_>, Error>>()?;
-            map = map.row(format!("{:.0}", state as f64 * plant.parameters().block_gwh()), cells);
-        }
-        let caption = format!("Thermal output when the inflow's quantile is {}.", state_name(curves.levels(), band));
-        Ok(map.figure(&format!("thermal_{band}"), &caption)?)
-    }
-
-    fn storage(&self) -> Result<Figure, Error> {
-        let (chain, block_gwh) = (self.plan.chain(), self.plan.plant().parameters().block_gwh());
-        let stored = |(index, weight): (usize, &f64)| ((index / chain.states()) as f64 * block_gwh, weight.max(0.0));
-        let laws = self.duality.occupation.phases().map(|weights| Distribution::weighted(weights.iter().enumerate().map(stored)));
-        let laws = laws.collect::<Result<Vec<_>, _>>()?;
-        let (title, unit) = time_axis(chain.curves().cycle(), laws.len());
-        let x: Vec<f64> = (0..laws.len()).map(|phase| phase as f64 * unit).collect();
-        let quantile = |level| laws.iter().map(|law| law.quantile(level)).collect::<Vec<_>>();
-        let chart = LineChart::new(title, "Stored (GWh)")
-            .band(("5% to 95%", Colour::Sky), &x, &quantile(0.05), &quantile(0.95))
-            .band(("25% to 75%", Colour::Blue), &x, &quantile(0.25), &quantile(0.75))
-            .line(("Median", Colour::Black), &x, &quantile(0.5));
-        Ok(chart.figure("storage", "The long-run distribution of storage under the policy, in the model.")?)
-    }
+        let [usd, low, high] = [saving.usd, saving.low, saving.high].map(|usd| usd / MILLION);
+        format!(
+            "Against the plain rule told the {told}, the policy saved {usd:+.1} million USD a held-out year \
+             (95% interval {low:+.1} to {high:+.1}): {judgement}."
+        )
+    };
+    [("band", backtest.saving_over_plain), ("amount", backtest.saving_over_measured)].map(sentence)
 }
 
-impl Study<ThermalBackup> {
-    /// The page: costs, the ramps on a winter and a summer day and under the same rule every day, and the model.
-    ///
-    /// # Errors
-    /// [`Error::Report`] if a figure cannot be drawn.
-    pub fn report(&self) -> Result<Report, Error> {
-        let per_day = self.repeated_actions.len();
-        let on = |day: usize| move |step, state, band| Ok(self.plan.action(day * per_day + step, state, band)?);
-        let maps = vec![
-            self.ramp_map("january", "on 1 January", on(0))?,
-            self.ramp_map("july", "on 1 July", on(JULY))?,
-            self.ramp_map("every_day", "under one rule for every day", |step, state, band| {
-                Ok(self.repeated_actions[step][state][band])
-            })?,
-        ];
-        self.page("Seasonal plan for thermal backup of wind", maps)
-    }
-
-    fn ramp_map(&self, stem: &str, when: &str, ramp: impl Fn(usize, usize, usize) -> Result<isize, Error>) -> Result<Figure, Error> {
-        let (plant, chain, steps) = (self.plan.plant(), self.plan.chain(), self.repeated_actions.len());
-        let ((title, unit), bands) = (time_axis(chain.curves().cycle(), steps), chain.states());
-        let edges: Vec<f64> = (0..=steps * bands).map(|cell| cell as f64 * unit / bands as f64).collect();
-        let ramps = [("ramp down", Colour::Green), ("hold", Colour::Yellow), ("ramp up", Colour::Vermilion)];
-        let mut map = CategoryMap::new(title, "Thermal output (MW)", &edges, ramps);
-        for state in spread(plant.states(), MAX_ROWS).rev() {
-            let cells = (0..steps * bands).map(|cell| Ok((ramp(cell / bands, state, cell % bands)?.signum() + 1) as usize));
-            let cells = cells.collect::<Result<Vec<_>, Error>>()?;
-            map = map.row(format!("{}", state as f64 * plant.parameters().unit_mw), cells);
+fn costs<P: Seasonal>(study: &Study<P>) -> Result<Table, Error> {
+    let (modelled, backtest) = (study.modelled, study.backtest);
+    let held_out = backtest.map(|backtest| format!("On {:.1} held-out years", backtest.years));
+    let mut table = Table::new(["Million USD a year", "In the model"].into_iter().chain(held_out.as_deref()));
+    let repeated = if study.rivals.repeated_actions.len() > 1 { "Same rule every day" } else { "Same rule all year" };
+    let millions = |cost: f64| Cell::number(cost / MILLION, 1);
+    for (name, modelled, held_out) in [
+        ("Plain rule, told the band", Some(modelled.plain_rule), backtest.map(|costs| costs.plain_rule)),
+        ("Plain rule, told the amount", None, backtest.map(|costs| costs.measured_rule)),
+        (repeated, Some(modelled.repeated_rule), backtest.map(|costs| costs.repeated_rule)),
+        ("Seasonal policy", Some(modelled.policy), backtest.map(|costs| costs.policy)),
+        ("Foresight", None, backtest.map(|costs| costs.foresight)),
+    ] {
+        if modelled.or(held_out).is_some() {
+            table.row([name.into(), modelled.map_or("".into(), millions)].into_iter().chain(held_out.map(millions)))?;
         }
-        let caption = format!("The ramp {when}. Each step is split into the {bands} bands of net demand, lowest first.");
-        Ok(map.figure(&format!("ramps_{stem}"), &caption)?)
     }
+    Ok(table)
 }

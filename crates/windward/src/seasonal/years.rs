@@ -31,10 +31,14 @@ impl Years {
     /// Holds out about the last `holdout` of a record in MW, from the start of a year.
     ///
     /// # Errors
-    /// [`Error::Setting`] unless `holdout` is at least 0 and below 1.
+    /// [`Error::Setting`] unless `holdout` is at least 0 and below 1, and the year is among the periods.
     pub fn new(record: &PhasedRecord, holdout: f64) -> Result<Self, Error> {
         if !(0.0..1.0).contains(&holdout) {
             return Err(Error::setting("the held-out share", holdout, "at least 0 and below 1"));
+        }
+        if !record.cycle().periods().contains(&Period::Year) {
+            let periods = format!("{:?}", record.cycle().periods());
+            return Err(Error::setting("the list of periods", periods, "one that has the year"));
         }
         let (training, held_out) = record.split(1.0 - holdout)?;
         Ok(Self { training, held_out, notes: Vec::new() })
@@ -61,5 +65,12 @@ impl Years {
             factor * mean
         ));
         Ok(Self { training: training.scaled(factor)?, held_out: held_out.scaled(factor)?, notes })
+    }
+
+    /// The notes, with what a gap does to a backtest.
+    pub(super) fn planning_notes(&self) -> Vec<String> {
+        let gaps = self.held_out.stretches().len().saturating_sub(1);
+        let restarts = format!("The held-out years have {gaps} gaps; after each, the plant is back in its starting state.");
+        self.notes.iter().cloned().chain((gaps > 0).then_some(restarts)).collect()
     }
 }

@@ -1,0 +1,127 @@
+//! What controllers cost on a record.
+
+use windward_control::Foresight;
+use windward_core::{Controller, Observation, Reading, backtest_with};
+use windward_wind::seasonal::PhasedRecord;
+
+use super::rules::Seasonal;
+use crate::Error;
+use crate::plan::Interval;
+
+/// Costs are kept month by month, for the bootstrap.
+const SLICES_PER_CYCLE: usize = 12;
+
+/// Costs on the held-out years, in USD a year.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Backtest {
+    /// How many years were held out.
+    pub years: f64,
+    /// The seasonal policy.
+    pub policy: f64,
+    /// The same rule every day, or all year.
+    pub repeated_rule: f64,
+    /// The plain rule, acting on the mean of the weather's band.
+    pub plain_rule: f64,
+    /// The plain rule, acting on the measured amount, which the policy is not told.
+    pub measured_rule: f64,
+    /// The least that a controller could pay if it knew the whole record in advance.
+    pub foresight: f64,
+    /// What the policy saves over [`plain_rule`](Self::plain_rule).
+    pub saving_over_plain: Saving,
+    /// What it saves over [`measured_rule`](Self::measured_rule).
+    pub saving_over_measured: Saving,
+}
+
+/// A difference in cost with its 95% interval by block bootstrap, in USD a year. A loss is negative.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Saving {
+    /// The difference as measured.
+    pub usd: f64,
+    /// The interval's lower end.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
+}
+
+/// Each slice's part of a controller's mean cost of a cycle.
+pub(super) struct Bill(Vec<f64>);
+
+impl Bill {
+    pub fn total(&self) -> f64 {
+        self.0.iter().sum()
+    }
+
+    pub fn saving_over(&self, rival: &Self, seed: u64) -> Saving {
+        let savings: Vec<f64> = rival.0.iter().zip(&self.0).map(|(theirs, ours)| theirs - ours).collect();
+        let Interval { eur_per_6h: usd, low, high } = Interval::bootstrap(&savings, 1.0, seed);
+        Saving { usd, low, high }
+    }
+}
+
+struct Rule<F>(F);
+
+impl<A, F: Fn(&Observation) -> Result<A, windward_core::Error>> Controller<Observation> for Rule<F> {
+    type Action = A;
+
+    fn act(&mut self, seen: &Observation) -> Result<A, windward_core::Error> {
+        (self.0)(seen)
+    }
+}
+
+/// Backtests on one record, which must not be empty. Every controller meets the same random numbers.
+pub(super) struct Scorer<'a, P> {
+    plant: &'a P,
+    record: &'a PhasedRecord,
+    readings: Vec<Vec<Reading>>,
+    seed: u64,
+}
+
+impl<'a, P: Seasonal> Scorer<'a, P> {
+    pub fn new(plant: &'a P, record: &'a PhasedRecord, seed: u64) -> Self {
+        Self { plant, record, readings: record.readings(), seed }
+    }
+
+    pub fn rule(
+        &self,
+        rule: impl Fn(&Observation) -> Result<P::Action, windward_core::Error>,
+    ) -> Result<Bill, Error> {
+        self.bill(|| Ok(Rule(&rule)))
+    }
+
+    pub fn foresight(&self) -> Result<Bill, Error> {
+        self.bill(|| Ok(Foresight::new(self.plant, self.record.stretches())?))
+    }
+
+    /// The plain rule's setting with the least cost here, when it expects the signal `expected`.
+    pub fn tune(&self, expected: impl Fn(&Observation) -> f64) -> Result<f64, Error> {
+        let mut best = (f64::INFINITY, 0.0);
+        for setting in self.plant.settings() {
+            let cost = self.rule(|seen| Ok(self.plant.plain_action(setting, seen.state, expected(seen))))?.total();
+            if cost < best.0 {
+                best = (cost, setting);
+            }
+        }
+        Ok(best.1)
+    }
+
+    fn bill<C>(&self, controller: impl Fn() -> Result<C, Error>) -> Result<Bill, Error>
+    where
+        C: Controller<Observation, Action = P::Action>,
+    {
+        let slice_steps = self.record.cycle().steps().div_ceil(SLICES_PER_CYCLE);
+        let mut slices = vec![0.0; self.record.values().len().div_ceil(slice_steps)];
+        let weight = (P::RUNS as f64 * self.record.cycles()).recip();
+        for run in 0..P::RUNS {
+            // A backtest uses one seed for each stretch.
+            let (seed, mut done) = (self.seed.wrapping_add(run * self.readings.len() as u64), 0);
+            let stretches = self.readings.iter().map(Vec::as_slice);
+            backtest_with(self.plant, &mut controller()?, stretches, seed, |step| {
+                slices[done / slice_steps] -= weight * step.reward;
+                done += 1;
+            })?;
+        }
+        Ok(Bill(slices))
+    }
+}

@@ -1,0 +1,116 @@
+//! Each plant's page, with maps of its policy.
+
+use windward_core::{Chain, Distribution, FinitePlant};
+use windward_plants::reservoir::Reservoir;
+use windward_plants::thermal_backup::ThermalBackup;
+use windward_report::{CategoryMap, Colour, Figure, LineChart, Report};
+
+use super::Study;
+use super::figures::{spread, state_name, time_axis};
+use super::plans_report::{page, summary};
+use crate::Error;
+
+const MAX_ROWS: usize = 51;
+const MAX_MAPS: usize = 4;
+/// From no thermal output to the most.
+const HEAT: [Colour; 9] = {
+    use Colour::*;
+    [Pale, Sky, Blue, Green, Yellow, Orange, Vermilion, Purple, Black]
+};
+/// The first of July, counted from 0.
+const JULY: usize = 181;
+
+impl Study<Reservoir> {
+    /// The results, for a terminal.
+    ///
+    /// # Errors
+    /// [`Error::Report`] if a number is not finite.
+    pub fn summary(&self) -> Result<String, Error> {
+        summary(self)
+    }
+
+    /// The page: costs, the thermal output by date and storage, the storage that results, and the model.
+    ///
+    /// # Errors
+    /// [`Error::Report`] if a figure cannot be drawn.
+    pub fn report(&self) -> Result<Report, Error> {
+        let maps = spread(self.plan.chain().states(), MAX_MAPS).map(|band| self.thermal_map(band));
+        page(self, "Seasonal plan for a reservoir", maps.chain([self.storage()]).collect::<Result<_, _>>()?)
+    }
+
+    fn thermal_map(&self, band: usize) -> Result<Figure, Error> {
+        let (plant, curves) = (self.plan.plant(), self.plan.chain().curves());
+        let (steps, outputs) = (curves.cycle().steps(), plant.actions(0).into_iter().count());
+        let (title, unit) = time_axis(curves.cycle(), steps);
+        let edges: Vec<f64> = (0..=steps).map(|phase| phase as f64 * unit).collect();
+        let group = outputs.div_ceil(HEAT.len());
+        let name = |first: usize| {
+            format!("{}{} MW", if group > 1 { "from " } else { "" }, first as f64 * plant.parameters().block_mw)
+        };
+        let mut map = CategoryMap::new(title, "Stored (GWh)", &edges, (0..outputs).step_by(group).map(name).zip(HEAT));
+        for state in spread(plant.states(), MAX_ROWS).rev() {
+            let cells = (0..steps).map(|phase| Ok(self.plan.action(phase, state, band)? / group));
+            let cells = cells.collect::<Result<Vec<_>, Error>>()?;
+            map = map.row(format!("{:.0}", state as f64 * plant.parameters().block_gwh()), cells);
+        }
+        let caption = format!("Thermal output when the inflow's quantile is {}.", state_name(curves.levels(), band));
+        Ok(map.figure(&format!("thermal_{band}"), &caption)?)
+    }
+
+    fn storage(&self) -> Result<Figure, Error> {
+        let (chain, block_gwh) = (self.plan.chain(), self.plan.plant().parameters().block_gwh());
+        let stored = |(index, weight): (usize, &f64)| ((index / chain.states()) as f64 * block_gwh, weight.max(0.0));
+        let laws = self.duality.occupation.phases().map(|weights| Distribution::weighted(weights.iter().enumerate().map(stored)));
+        let laws = laws.collect::<Result<Vec<_>, _>>()?;
+        let (title, unit) = time_axis(chain.curves().cycle(), laws.len());
+        let x: Vec<f64> = (0..laws.len()).map(|phase| phase as f64 * unit).collect();
+        let quantile = |level| laws.iter().map(|law| law.quantile(level)).collect::<Vec<_>>();
+        let chart = LineChart::new(title, "Stored (GWh)")
+            .band(("5% to 95%", Colour::Sky), &x, &quantile(0.05), &quantile(0.95))
+            .band(("25% to 75%", Colour::Blue), &x, &quantile(0.25), &quantile(0.75))
+            .line(("Median", Colour::Black), &x, &quantile(0.5));
+        Ok(chart.figure("storage", "The long-run distribution of storage under the policy, in the model.")?)
+    }
+}
+
+impl Study<ThermalBackup> {
+    /// The results, for a terminal.
+    ///
+    /// # Errors
+    /// [`Error::Report`] if a number is not finite.
+    pub fn summary(&self) -> Result<String, Error> {
+        summary(self)
+    }
+
+    /// The page: costs, the ramps on a winter and a summer day and under the same rule every day, and the model.
+    ///
+    /// # Errors
+    /// [`Error::Report`] if a figure cannot be drawn.
+    pub fn report(&self) -> Result<Report, Error> {
+        let per_day = self.rivals.repeated_actions.len();
+        let on = |day: usize| move |step, state, band| Ok(self.plan.action(day * per_day + step, state, band)?);
+        let maps = vec![
+            self.ramp_map("january", "on 1 January", on(0))?,
+            self.ramp_map("july", "on 1 July", on(JULY))?,
+            self.ramp_map("every_day", "under one rule for every day", |step, state, band| {
+                Ok(self.rivals.repeated_actions[step][state][band])
+            })?,
+        ];
+        page(self, "Seasonal plan for thermal backup of wind", maps)
+    }
+
+    fn ramp_map(&self, stem: &str, when: &str, ramp: impl Fn(usize, usize, usize) -> Result<isize, Error>) -> Result<Figure, Error> {
+        let (plant, chain, steps) = (self.plan.plant(), self.plan.chain(), self.rivals.repeated_actions.len());
+        let ((title, unit), bands) = (time_axis(chain.curves().cycle(), steps), chain.states());
+        let edges: Vec<f64> = (0..=steps * bands).map(|cell| cell as f64 * unit / bands as f64).collect();
+        let ramps = [("ramp down", Colour::Green), ("hold", Colour::Yellow), ("ramp up", Colour::Vermilion)];
+        let mut map = CategoryMap::new(title, "Thermal output (MW)", &edges, ramps);
+        for state in spread(plant.states(), MAX_ROWS).rev() {
+            let cells = (0..steps * bands).map(|cell| Ok((ramp(cell / bands, state, cell % bands)?.signum() + 1) as usize));
+            let cells = cells.collect::<Result<Vec<_>, Error>>()?;
+            map = map.row(format!("{}", state as f64 * plant.parameters().unit_mw), cells);
+        }
+        let caption = format!("The ramp {when}. Each step is split into the {bands} bands of net demand, lowest first.");
+        Ok(map.figure(&format!("ramps_{stem}"), &caption)?)
+    }
+}
