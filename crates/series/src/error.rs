@@ -12,19 +12,33 @@ pub enum Error {
     NoFiles,
     #[error("{file}: cannot be read: {cause}")]
     Io { file: String, cause: std::io::Error },
-    #[error("{file}: not UTF-8 text; save it as CSV (UTF-8), plain or gzipped")]
-    NotText { file: String },
+    #[error("{file}: this is {what}, which cannot be read; save the table as CSV or an Excel workbook")]
+    NotText { file: String, what: &'static str },
+    #[error("{file}: the workbook or archive cannot be opened: {cause}")]
+    Damaged { file: String, cause: String },
+    #[error("{file}: past the limit of {limit} {unit}")]
+    TooLarge { file: String, limit: u64, unit: &'static str },
+    #[error("{flag} must be {expected}, not {value:?}")]
+    BadOption { flag: &'static str, value: String, expected: &'static str },
+    #[error("{file}: nothing in it is named {name:?}; choose with --sheet from {}", list(choices))]
+    NoSuchSheet { file: String, name: String, choices: Vec<String> },
+    #[error("{file}: it holds several tables; choose with --sheet from {}", list(choices))]
+    AmbiguousSheet { file: String, choices: Vec<String> },
+    #[error("{file}, line {line}: the header lacks {}; its columns are {}", list(names), list(choices))]
+    MissingColumns { file: String, line: u64, names: Vec<String>, choices: Vec<String> },
+    #[error("{file}, line {line}, column {column:?}: {value:?} {fault}")]
+    BadCell { file: String, line: u64, column: String, value: String, fault: String },
     #[error("{file}: the file is empty")]
     Empty { file: String },
     #[error("{file}: the file has a header but no rows of data")]
     NoRows { file: String },
     #[error("{file}, line {line}: past the limit of {limit} {unit}")]
     PastLimit { file: String, line: u64, limit: u64, unit: &'static str },
-    #[error("{file}, line {line}: a quotation mark is not closed on this line")]
+    #[error("{file}, line {line}: a quotation mark is not closed")]
     OpenQuote { file: String, line: u64 },
     #[error(
-        "{file}, line {line}: {cells} cells, but the first line has {columns}; \
-         look for a title above the header, a decimal comma or a stray separator"
+        "{file}, line {line}: {cells} cells, but the header has {columns}; \
+         look for a decimal comma or a stray separator, or give --separator"
     )]
     ExtraCells { file: String, line: u64, cells: usize, columns: usize },
     #[error("{file}: no column is named {name:?}; the columns are {}", list(choices))]
@@ -76,20 +90,31 @@ pub enum Error {
     Constant,
 }
 
+impl Error {
+    pub(crate) fn damaged(file: &str, cause: impl ToString) -> Self {
+        Self::Damaged { file: file.into(), cause: excerpt(&cause.to_string().replace(char::is_control, " ")) }
+    }
+
+    pub(crate) fn bad_option(flag: &'static str, value: impl ToString, expected: &'static str) -> Self {
+        Self::BadOption { flag, value: excerpt(&value.to_string()), expected }
+    }
+}
+
 pub(crate) fn check_step(step_s: f64) -> Result<()> {
     if step_s.is_finite() && step_s > 0.0 { Ok(()) } else { Err(Error::BadStep { step_s }) }
 }
 
 /// The start of a user's text, short enough for a message.
-pub(crate) fn excerpt(text: &[u8]) -> String {
-    const MAX_BYTES: usize = 80;
-    let shown = String::from_utf8_lossy(&text[..text.len().min(MAX_BYTES)]);
-    if text.len() > MAX_BYTES { format!("{shown}…") } else { shown.into_owned() }
+pub(crate) fn excerpt(text: &str) -> String {
+    const MAX_CHARACTERS: usize = 80;
+    text.char_indices()
+        .nth(MAX_CHARACTERS)
+        .map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 fn list(names: &[String]) -> String {
     const MAX_NAMES: usize = 60;
-    let quoted = names.iter().take(MAX_NAMES).map(|name| format!("{:?}", excerpt(name.as_bytes())));
+    let quoted = names.iter().take(MAX_NAMES).map(|name| format!("{:?}", excerpt(name)));
     let more = (names.len() > MAX_NAMES).then(|| format!("and {} more", names.len() - MAX_NAMES));
     quoted.chain(more).collect::<Vec<_>>().join(", ")
 }

@@ -19,15 +19,22 @@
 //! # Ok::<(), windward_series::Error>(())
 //! ```
 
+#[allow(dead_code, reason = "the record reader is moving onto this layer")]
+mod cell;
 mod correlation;
 mod error;
 mod read;
 mod record;
 mod resample;
 mod series;
+#[allow(dead_code, unused_imports, reason = "the record reader is moving onto this layer")]
+mod table;
+mod tally;
 
+pub use cell::number::DecimalMark;
 pub use error::{Error, Result};
 pub use jiff::civil::DateTime;
-pub use read::{Limits, Quantity, ReadOptions, read, read_bytes};
+pub use read::{Quantity, ReadOptions, read, read_bytes};
 pub use record::{Reading, Record, Summary};
 pub use series::{Series, StretchStart};
+pub use table::{Limits, TableOptions, TableRow, TextTable};

@@ -28,7 +28,7 @@ pub(super) fn decode<'a>(file: &str, mut source: impl Read + 'a) -> Result<Text<
 
     let mut head = take(&mut unpacked, HEAD_BYTES).map_err(io_error)?;
     if head.contains(&0) {
-        return Err(Error::NotText { file: file.into() });
+        return Err(Error::NotText { file: file.into(), what: "binary data" });
     }
     if head.starts_with(&UTF8_MARK) {
         head.drain(..UTF8_MARK.len());

@@ -18,7 +18,7 @@ mod value;
 
 use std::{fs::File, path::Path};
 
-pub use options::{Limits, Quantity, ReadOptions};
+pub use options::{Quantity, ReadOptions};
 
 use crate::error::{Error, Result};
 use crate::record::Record;
@@ -40,7 +40,7 @@ use table::Table;
 /// ```
 ///
 /// # Errors
-/// A file cannot be read, is empty or is past the [`Limits`]; the column or the time cannot be
+/// A file cannot be read, is empty or is past the [`Limits`](crate::Limits); the column or the time cannot be
 /// found; a cell holds text where a number or a time belongs; or no valid value remains.
 pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Record> {
     let mut tables = Vec::new();

@@ -1,5 +1,7 @@
 //! What the caller can tell the reader.
 
+use crate::Limits;
+
 /// How to read a record. The defaults find everything from the file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -27,20 +29,4 @@ pub enum Quantity {
     WindSpeed,
     /// Anything else: every number of magnitude up to 1e100 is valid.
     Other,
-}
-
-/// The sizes past which a file is refused.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Limits {
-    /// Rows in all files together: 50 million by default. A row takes 32 bytes while reading.
-    pub rows: usize,
-    /// Bytes in one file after unpacking: 8 GiB by default.
-    pub unpacked_bytes: u64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { rows: 50_000_000, unpacked_bytes: 8 << 30 }
-    }
 }

@@ -152,7 +152,8 @@ impl<'a> RowParser<'a> {
             }
         };
         if stamp.is_none() && !value::is_missing(lines.cell(column)) {
-            let (column, value) = (self.layout.headings[column].clone(), excerpt(lines.cell(column)));
+            let (column, value) =
+                (self.layout.headings[column].clone(), excerpt(&String::from_utf8_lossy(lines.cell(column))));
             return Err(Error::BadTime { file: lines.file(), line: lines.number(), column, value, expected });
         }
         self.utc_rows += usize::from(stamp.is_some_and(|stamp| stamp.is_utc));
@@ -205,7 +206,7 @@ impl NumberColumn<'_> {
             Some(_) => self.invalid.add(1, line),
             None if value::is_missing(cell) => self.missing.add(1, line),
             None => {
-                let (column, value) = (self.heading.into(), excerpt(cell));
+                let (column, value) = (self.heading.into(), excerpt(&String::from_utf8_lossy(cell)));
                 return Err(Error::NotANumber { file: lines.file(), line, column, value });
             }
         }

@@ -31,7 +31,7 @@ fn messages_name_the_cause_and_the_place() {
         ("time,ws\n01/05/2020 00:00,5\n", "is not a time like"),
         ("date,ws\n20200501,5\n20200502,5\n", "is not a time like"),
         ("time,ws\n1700000000000,5\n", "elapsed time"),
-        ("t\0,\0", "not UTF-8"),
+        ("t\0,\0", "binary data"),
     ] {
         assert_refused(text, &ReadOptions::default(), part);
     }

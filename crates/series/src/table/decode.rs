@@ -1,0 +1,146 @@
+//! From bytes in any encoding to text.
+
+use std::io::Read;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::unpack::{Unpacked, take};
+use crate::error::{Error, Result};
+
+const CHUNK_BYTES: u64 = 1 << 17;
+
+/// A file's text, a chunk at a time.
+pub(super) struct Text<'a> {
+    file: String,
+    source: Box<dyn Read + 'a>,
+    /// Bytes read but not yet decoded.
+    pending: Vec<u8>,
+    /// None for UTF-8, which is only checked.
+    decoder: Option<Decoder>,
+    bytes_read: u64,
+    limit: u64,
+    pub is_finished: bool,
+    pub note: Option<String>,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(file: &str, mut unpacked: Unpacked<'a>, label: Option<&str>) -> Result<Self> {
+        let mut head = take(file, &mut unpacked.bytes, CHUNK_BYTES)?;
+        let given = label.filter(|_| !unpacked.is_sheet).map(named).transpose()?;
+        let (marked, mark_length) = Encoding::for_bom(&head).unzip();
+        head.drain(..mark_length.unwrap_or(0));
+        let encoding = marked.or(given).unwrap_or_else(|| guess(&head));
+        if encoding.is_ascii_compatible() && is_binary(&head) {
+            return Err(Error::NotText { file: file.into(), what: "binary data" });
+        }
+        let is_guess = marked.or(given).is_none() && encoding != UTF_8;
+        let name = encoding.name();
+        Ok(Self {
+            file: file.into(),
+            source: unpacked.bytes,
+            bytes_read: head.len() as u64,
+            pending: head,
+            decoder: (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling()),
+            limit: unpacked.limit,
+            is_finished: false,
+            note: is_guess
+                .then(|| format!("The text was taken to be {name}; if names look wrong, give --encoding.")),
+        })
+    }
+
+    /// Adds the next chunk to `text`.
+    pub fn read_into(&mut self, text: &mut String) -> Result<()> {
+        let read = (&mut self.source).take(CHUNK_BYTES).read_to_end(&mut self.pending);
+        let count = read.map_err(|cause| Error::Io { file: self.file.clone(), cause })? as u64;
+        self.is_finished = count < CHUNK_BYTES;
+        self.bytes_read += count;
+        if self.bytes_read > self.limit {
+            return Err(Error::TooLarge {
+                file: self.file.clone(),
+                limit: self.limit,
+                unit: "unpacked bytes",
+            });
+        }
+        let used = match &mut self.decoder {
+            Some(decoder) => {
+                text.reserve(3 * self.pending.len() + 16);
+                decoder.decode_to_string(&self.pending, text, self.is_finished).1
+            }
+            None => push_utf8(text, &self.pending, self.is_finished),
+        };
+        self.pending.drain(..used);
+        Ok(())
+    }
+}
+
+fn named(label: &str) -> Result<&'static Encoding> {
+    // Python and Windows have their own names for some.
+    let known = match label.to_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "latin-1" | "ansi" => "latin1",
+        "utf-8-sig" => "utf-8",
+        "utf16" => "utf-16",
+        _ => label,
+    };
+    Encoding::for_label_no_replacement(known.as_bytes()).ok_or_else(|| {
+        Error::bad_option("--encoding", label, "a name such as utf-8, windows-1252 or shift_jis")
+    })
+}
+
+/// Adds UTF-8, reading any stray byte as Windows-1252. Gives the count of bytes used.
+fn push_utf8(text: &mut String, bytes: &[u8], is_last: bool) -> usize {
+    let mut used = 0;
+    while used < bytes.len() {
+        let error = match str::from_utf8(&bytes[used..]) {
+            Ok(valid) => {
+                text.push_str(valid);
+                return bytes.len();
+            }
+            Err(error) => error,
+        };
+        text.push_str(&String::from_utf8_lossy(&bytes[used..used + error.valid_up_to()]));
+        used += error.valid_up_to();
+        if error.error_len().is_none() && !is_last {
+            break;
+        }
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(&bytes[used..=used]).0);
+        used += 1;
+    }
+    used
+}
+
+fn guess(head: &[u8]) -> &'static Encoding {
+    let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    for (encoding, high, low) in [(UTF_16LE, zeros(1), zeros(0)), (UTF_16BE, zeros(0), zeros(1))] {
+        if high > head.len() / 4 && low <= high / 8 {
+            return encoding;
+        }
+    }
+    let (mut wide, mut stray) = (0, 0);
+    for chunk in head.utf8_chunks() {
+        wide += chunk.valid().chars().filter(|each| !each.is_ascii()).count();
+        stray += usize::from(!chunk.invalid().is_empty());
+    }
+    let is_cut_short = stray == 1 && str::from_utf8(head).is_err_and(|error| error.error_len().is_none());
+    if wide >= 2 * stray || is_cut_short {
+        return UTF_8;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    for line in head.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(50) {
+        detector.feed(line, false);
+    }
+    // The detector knows prose. A lone degree sign or accent misleads it, and is nearly always Western.
+    let guessed = detector.guess(None, Utf8Detection::Deny);
+    let has_runs = head.windows(2).any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii());
+    if has_runs { guessed } else { WINDOWS_1252 }
+}
+
+/// Text has few control characters. NULs may pad it, but do not begin it.
+fn is_binary(head: &[u8]) -> bool {
+    let controls = head.iter().filter(|byte| matches!(byte, 1..=8 | 14..=25 | 28..=31)).count();
+    controls > 2 + head.len() / 50 || head.starts_with(&[0; 4])
+}
