@@ -95,6 +95,16 @@ impl Pid {
         Ok(())
     }
 
+    /// Sets the integral, so that no error gives `output`: control then takes over without a bump.
+    ///
+    /// # Errors
+    /// For an output that is not finite.
+    pub fn preset(&mut self, output: f64) -> Result<(), Error> {
+        windward_core::check_finite("the PID's output", &[output])?;
+        self.integral = output;
+        Ok(())
+    }
+
     /// The output for this step's error.
     ///
     /// # Errors

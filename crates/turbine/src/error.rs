@@ -66,6 +66,9 @@ pub enum Error {
         /// What is left of the residual, in rad.
         residual: f64,
     },
+    /// A controller could not be designed, or found no plan.
+    #[error(transparent)]
+    Control(#[from] windward_control::Error),
     /// The closed loop stopped.
     #[error(transparent)]
     ClosedLoop(#[from] windward_core::Error),
@@ -82,6 +85,7 @@ impl Error {
 }
 
 /// Refuses a `value` that is not finite or for which the condition does not hold.
+#[inline]
 pub(crate) fn require(name: &str, value: f64, holds: bool, fault: &str) -> Result<(), Error> {
     let fault = match (value.is_finite(), holds) {
         (true, true) => return Ok(()),
@@ -95,6 +99,7 @@ pub(crate) fn require_positive(name: &str, value: f64) -> Result<(), Error> {
     require(name, value, value > 0.0, "must be above 0")
 }
 
+#[inline]
 pub(crate) fn require_within(name: &str, value: f64, low: f64, high: f64) -> Result<(), Error> {
     if (low..=high).contains(&value) {
         return Ok(());

@@ -1,7 +1,8 @@
-//! Wind turbines: rotor aerodynamics, turbine files and power strategies.
+//! Wind turbines: rotor aerodynamics, dynamics, turbine files and power control.
 //!
 //! A [`Turbine`] is a preset or is read from a file. Its [`Rotor`] gives [`Aerodynamics`], by blade-element
 //! momentum ([`Bem`]) or from a [`Table`]. A [`Strategy`] finds the speed and pitch that deliver a power.
+//! A [`TurbineModel`] adds the equations of motion, and runs as a [`TurbinePlant`] under a [`TurbineController`].
 //!
 //! ```
 //! use windward_turbine::{Aerodynamics, Bem, OperatingPoint, Turbine};
@@ -12,6 +13,8 @@
 //! ```
 
 mod aerodynamics;
+mod control;
+mod dynamics;
 mod error;
 mod files;
 #[cfg(feature = "presets")]
@@ -21,6 +24,11 @@ mod strategy;
 mod turbine;
 
 pub use aerodynamics::{Aerodynamics, Loads, OperatingPoint, Sensitivities};
+pub use control::{ControlOptions, ControllerKind, TurbineController, WindForecast};
+pub use dynamics::{
+    Commands, Conditions, DrivetrainKind, Machine, Measurements, NaturalMode, Reading, SmallSignal, State,
+    TurbineModel, TurbinePlant,
+};
 pub use error::Error;
 pub use rotor::{Bem, Coefficients, Correction, Element, Polar, Rotor, Station, Table};
 pub use strategy::{Demand, GridSearch, MaximumPower, References, SmoothSearch, Strategy, StrategyKind};

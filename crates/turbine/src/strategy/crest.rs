@@ -1,9 +1,11 @@
 //! Where the rotor captures most in each wind, worked out once.
 
+use std::sync::Arc;
+
 use windward_core::lookup::{Axis, Curve};
 
 use super::envelope::{Envelope, steps};
-use crate::OperatingPoint;
+use crate::{Aerodynamics, Error, OperatingPoint, Turbine};
 
 /// The best speed and pitch as continuous functions of the wind.
 ///
@@ -37,6 +39,18 @@ impl Crest {
         let speed = (self.speed_per_wind * wind).clamp(self.speed_limits.0, self.speed_limits.1);
         OperatingPoint::new(wind, speed, self.pitch.value(wind))
     }
+}
+
+/// The pitch that captures most in each wind up to rated wind, held from there on.
+pub(crate) fn light_wind_pitch(
+    turbine: &Turbine,
+    aerodynamics: Arc<dyn Aerodynamics>,
+) -> Result<Curve, Error> {
+    let envelope = Envelope::new(turbine, aerodynamics)?;
+    let (best, rated_wind) = (Crest::new(&envelope).pitch, envelope.rated_wind().unwrap_or(f64::INFINITY));
+    let pitches = best.points().iter().map(|wind| best.value(wind.min(rated_wind))).collect();
+    let held = Axis::new(best.points().to_vec()).and_then(|winds| Curve::new(winds, pitches));
+    held.map_err(|fault| Error::table("the best pitch in each wind", fault))
 }
 
 /// The tip-speed ratio that captures most at the least pitch.

@@ -68,4 +68,9 @@ impl Strategy for GridSearch {
     fn references(&mut self, demand: Demand, present: OperatingPoint) -> Result<References, Error> {
         self.envelope.references(demand, present, |target| self.choose(demand.wind, target))
     }
+
+    /// The demand itself: feedback makes up for the grid's miss.
+    fn power_ceiling(&self, demand: Demand, _references: &References) -> f64 {
+        demand.power
+    }
 }

@@ -44,4 +44,8 @@ impl Strategy for MaximumPower {
             choice
         })
     }
+
+    fn power_ceiling(&self, _demand: Demand, _references: &References) -> f64 {
+        f64::INFINITY
+    }
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+pub(crate) use crest::light_wind_pitch;
 pub use grid::GridSearch;
 pub use maximum::MaximumPower;
 pub use smooth::SmoothSearch;
@@ -54,6 +55,13 @@ pub trait Strategy: Send {
     /// # Errors
     /// If the wind or the power is negative, or any value is not finite.
     fn references(&mut self, demand: Demand, present: OperatingPoint) -> Result<References, Error>;
+
+    /// The most electrical power, in W, that a controller should deliver until the next references.
+    ///
+    /// By default it is the references' own. If they fall short of the demand, a gust may make up for it.
+    fn power_ceiling(&self, demand: Demand, references: &References) -> f64 {
+        if references.reachable { references.power } else { demand.power }
+    }
 }
 
 /// The built-in strategies, by name.

@@ -1,0 +1,50 @@
+//! The generator's current loops, with the Savitzky–Golay buffer.
+
+use windward_control::{Pid, PidGains, SavitzkyGolay};
+
+use crate::{Error, Machine, State};
+
+/// The loops are never made faster than this time constant, in s.
+const LEAST_LAG_S: f64 = 0.01;
+
+/// Two PI loops that turn a torque into voltages.
+///
+/// Back-EMF and cross-coupling are cancelled outside the buffer: delayed, they would feed the winding's own
+/// barely damped oscillation. Each loop then sees a resistor and an inductor, whose pole its zero cancels.
+pub(super) struct CurrentLoops {
+    machine: Machine,
+    step_s: f64,
+    axes: [(Pid, SavitzkyGolay); 2],
+}
+
+impl CurrentLoops {
+    pub fn new(machine: Machine, step_s: f64, buffer_steps: usize, state: &State) -> Result<Self, Error> {
+        // The share of the error removed in a step: low enough not to overshoot, despite the buffer's lag.
+        let share = (0.3 / (buffer_steps as f64 + 0.5)).min(step_s / LEAST_LAG_S);
+        let Machine { resistance, inductance, max_voltage, .. } = machine;
+        let gains = PidGains::pi(share * (inductance / step_s - resistance), share * resistance / step_s);
+        let axis = |current: f64| -> Result<_, Error> {
+            let mut pid = Pid::new(gains, step_s)?;
+            pid.set_limits([-max_voltage, max_voltage])?;
+            pid.preset(resistance * current)?;
+            Ok((pid, SavitzkyGolay::new(buffer_steps, 2)?))
+        };
+        Ok(Self { machine, step_s, axes: [axis(state.current_d)?, axis(state.current_q)?] })
+    }
+
+    /// The d and q voltages that lead to `torque`, in N·m on the generator's shaft.
+    #[inline]
+    pub fn voltages(&mut self, torque: f64, state: &State) -> Result<[f64; 2], Error> {
+        let (machine, currents) = (&self.machine, [state.current_d, state.current_q]);
+        let (wanted, mut push) = (machine.currents(torque), [0.0; 2]);
+        for (axis, (pid, buffer)) in self.axes.iter_mut().enumerate() {
+            let output = buffer.update(pid.update(wanted[axis] - currents[axis])?);
+            push[axis] = output - machine.resistance * currents[axis];
+        }
+        // The field turns by x while a voltage is held. Leading by jx / (1 − exp(−jx)) undoes that.
+        let half_turn = 0.5 * machine.frequency(state.generator_speed) * self.step_s;
+        let along = 1.0 - half_turn.powi(2) * (1.0 / 3.0 + half_turn.powi(2) / 45.0);
+        let [held_d, held_q] = machine.steady_voltages(currents, state.generator_speed);
+        Ok([held_d + along * push[0] - half_turn * push[1], held_q + along * push[1] + half_turn * push[0]])
+    }
+}

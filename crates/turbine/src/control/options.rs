@@ -1,0 +1,106 @@
+//! Which controller runs, and how.
+
+use std::str::FromStr;
+
+use serde::Serialize;
+
+use crate::TurbineModel;
+use crate::error::{Error, require, require_within};
+
+/// The law that sets pitch and generator torque.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ControllerKind {
+    /// `pid`: scheduled PI loops on rotor speed, one for pitch and one for torque, and a tower damper.
+    #[default]
+    Pid,
+    /// `lqr`: the linear-quadratic regulator of the local model.
+    Lqr,
+    /// `rhc`: the same cost over 20 stages, without limits.
+    Rhc,
+    /// `mpc`: the same cost over 20 stages within the limits, solved as a quadratic program at every step.
+    Mpc,
+}
+
+impl ControllerKind {
+    /// All four, simplest first.
+    pub const ALL: [Self; 4] = [Self::Pid, Self::Lqr, Self::Rhc, Self::Mpc];
+    const NAMES: &'static [&'static str] = &["pid", "lqr", "rhc", "mpc"];
+
+    /// The name that it is parsed from.
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
+impl FromStr for ControllerKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let unknown = || Error::UnknownName { kind: "controller", name: name.into(), choices: Self::NAMES };
+        Self::ALL.into_iter().find(|kind| kind.name() == name).ok_or_else(unknown)
+    }
+}
+
+/// The settings of a [`TurbineController`](crate::TurbineController). None needs to suit the turbine.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ControlOptions {
+    /// The control law.
+    pub controller: ControllerKind,
+    /// The time between commands. By default 5 ms, or less if the generator's frequency needs it.
+    pub step_s: Option<f64>,
+    /// The time between calls of the strategy, which is also called when the target changes. By default 1 s.
+    pub strategy_period_s: f64,
+    /// Without a forecast, the strategy gets the mean wind over this time. By default 10 s.
+    pub wind_window_s: f64,
+    /// Scales the bandwidth that is derived from the model: from 0.2 to 3, by default 1.
+    pub response: f64,
+    /// The share of critical damping that pitching should add to the tower: up to 0.5, by default 0.1.
+    pub tower_damping: f64,
+    /// The nacelle starts to turn when it is this far from its reference, in rad. By default 5°.
+    pub yaw_deadband: f64,
+    /// The steps by which the Savitzky–Golay buffer on the converter's voltages lags. By default 2; 0 is none.
+    pub buffer_steps: usize,
+}
+
+impl Default for ControlOptions {
+    fn default() -> Self {
+        Self {
+            controller: ControllerKind::default(),
+            step_s: None,
+            strategy_period_s: 1.0,
+            wind_window_s: 10.0,
+            response: 1.0,
+            tower_damping: 0.1,
+            yaw_deadband: 5_f64.to_radians(),
+            buffer_steps: 2,
+        }
+    }
+}
+
+impl ControlOptions {
+    /// The defaults, with this control law.
+    pub fn new(controller: ControllerKind) -> Self {
+        Self { controller, ..Self::default() }
+    }
+
+    /// Checks every setting, and gives the step.
+    pub(super) fn checked_step(&self, model: &TurbineModel) -> Result<f64, Error> {
+        // The current loops need about two samples in each turn of the winding's field.
+        let longest = (3.2 / model.machine().top_frequency()).min(0.025);
+        let usual = [5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4].into_iter().find(|&step| step <= 0.6 * longest);
+        let step_s = self.step_s.or(usual).unwrap_or(5e-5);
+        let fault =
+            format!("must be from 0.00001 to {:.5} for this generator", (longest * 1e5).floor() / 1e5);
+        require("step (s)", step_s, (1e-5..=longest).contains(&step_s), &fault)?;
+        require_within("strategy period (s)", self.strategy_period_s, step_s, 3600.0)?;
+        require_within("wind window (s)", self.wind_window_s, 0.0, 3600.0)?;
+        require_within("response", self.response, 0.2, 3.0)?;
+        require_within("tower damping", self.tower_damping, 0.0, 0.5)?;
+        require_within("yaw deadband (rad)", self.yaw_deadband, 0.0, 1.0)?;
+        require_within("buffer (steps)", self.buffer_steps as f64, 0.0, (0.05 / step_s + 1e-9).floor())?;
+        Ok(step_s)
+    }
+}

@@ -1,0 +1,139 @@
+//! The slow layer: it calls the strategy, stops the turbine in a storm, and turns the nacelle.
+
+use windward_core::lookup::Curve;
+
+use super::ControlOptions;
+use super::outlook::{Outlook, nearest_turn};
+use crate::error::{Error, require, require_within};
+use crate::strategy::light_wind_pitch;
+use crate::{Conditions, Demand, OperatingPoint, References, State, Strategy, TurbineModel};
+
+/// The time constant of the mean wind that stops the turbine, in s.
+const STORM_LAG_S: f64 = 60.0;
+/// The share of cut-out wind under which it starts again.
+const RESTART_WIND: f64 = 0.9;
+/// How far the pitch may go below its reference, in rad. Further down, a gale would stall the blades.
+const PITCH_ROOM: f64 = 12_f64.to_radians();
+
+/// What the fast loops aim for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Plan {
+    pub references: References,
+    /// The most electrical power to deliver, in W.
+    pub ceiling: f64,
+    /// The least pitch, which captures most, in rad.
+    pub floor: f64,
+    pub stopped: bool,
+}
+
+pub(super) struct Supervisor {
+    model: TurbineModel,
+    strategy: Box<dyn Strategy>,
+    pub outlook: Outlook,
+    pub plan: Plan,
+    best_pitch: Curve,
+    step_s: f64,
+    period: u64,
+    steps_left: u64,
+    target: f64,
+    storm_wind: f64,
+    yaw_deadband: f64,
+    turning: bool,
+}
+
+impl Supervisor {
+    pub fn new(
+        model: &TurbineModel,
+        strategy: Box<dyn Strategy>,
+        options: &ControlOptions,
+        step_s: f64,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            model: model.clone(),
+            strategy,
+            outlook: Outlook::new(options.wind_window_s, step_s),
+            plan: Plan::default(),
+            best_pitch: light_wind_pitch(model.turbine(), model.aerodynamics().clone())?,
+            step_s,
+            period: (options.strategy_period_s / step_s).round() as u64,
+            steps_left: 0,
+            target: 0.0,
+            storm_wind: 0.0,
+            yaw_deadband: options.yaw_deadband,
+            turning: false,
+        })
+    }
+
+    /// Plans afresh, as if the conditions had always been as they are.
+    pub fn start(&mut self, now: &Conditions, state: &State) -> Result<(), Error> {
+        check(now)?;
+        self.outlook.start(now);
+        (self.storm_wind, self.turning, self.plan.stopped) = (now.wind, false, false);
+        self.replan(now, state)
+    }
+
+    #[inline]
+    pub fn update(&mut self, now: &Conditions, state: &State) -> Result<(), Error> {
+        check(now)?;
+        self.outlook.observe(now)?;
+        self.storm_wind += (now.wind - self.storm_wind) * self.step_s / STORM_LAG_S;
+        if self.steps_left == 0 || now.power_target != self.target {
+            self.replan(now, state)?;
+        }
+        self.steps_left -= 1;
+        Ok(())
+    }
+
+    fn replan(&mut self, now: &Conditions, state: &State) -> Result<(), Error> {
+        let (turbine, [wind, wind_direction]) = (self.model.turbine(), self.outlook.expected()?);
+        require_within("the expected wind (m/s)", wind, 0.0, 1e3)?;
+        let limit = turbine.cut_out_wind * if self.plan.stopped { RESTART_WIND } else { 1.0 };
+        let storm = self.storm_wind > limit;
+        // A gust past cut-out is ridden through, and a lull in a storm is no reason to start.
+        let wind =
+            if storm { wind.max(1.001 * turbine.cut_out_wind) } else { wind.min(turbine.cut_out_wind) };
+        let demand = Demand { wind, wind_direction, power: now.power_target };
+        let present = OperatingPoint {
+            yaw_misalignment: wind_direction - state.yaw,
+            ..OperatingPoint::new(now.wind, state.rotor_speed, state.pitch)
+        };
+        let mut references = self.strategy.references(demand, present)?;
+        require(
+            "the strategy's rotor speed",
+            references.rotor_speed,
+            references.rotor_speed >= 0.0,
+            "is negative",
+        )?;
+        for (name, value) in
+            [("pitch", references.pitch), ("yaw", references.yaw), ("power", references.power)]
+        {
+            require(name, value, true, "")?;
+        }
+        references.pitch = references.pitch.clamp(turbine.pitch.min, turbine.pitch.max);
+        references.yaw = nearest_turn(references.yaw, state.yaw);
+        let ceiling = self.strategy.power_ceiling(demand, &references).clamp(0.0, turbine.rated_power);
+        self.plan = Plan {
+            references,
+            ceiling: if wind < turbine.cut_in_wind * (1.0 - 1e-9) { 0.0 } else { ceiling },
+            floor: self.best_pitch.value(wind).clamp(references.pitch - PITCH_ROOM, references.pitch),
+            stopped: storm || references.rotor_speed == 0.0,
+        };
+        (self.target, self.steps_left) = (now.power_target, self.period);
+        Ok(())
+    }
+
+    /// The yaw servo's set point. Once the nacelle turns, it goes on until it has all but arrived.
+    #[inline]
+    pub fn yaw_command(&mut self, yaw: f64) -> f64 {
+        let reference = self.plan.references.yaw;
+        self.turning = (reference - yaw).abs() > self.yaw_deadband * if self.turning { 0.02 } else { 1.0 };
+        if self.turning { reference } else { yaw }
+    }
+}
+
+#[inline]
+fn check(now: &Conditions) -> Result<(), Error> {
+    require_within("wind (m/s)", now.wind, 0.0, 1e3)?;
+    require("wind direction (rad)", now.wind_direction, true, "")?;
+    require("power target (W)", now.power_target, now.power_target >= 0.0, "must not be negative")
+}
