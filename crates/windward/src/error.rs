@@ -32,6 +32,9 @@ pub enum Error {
     /// A seasonal model could not be fitted or loaded.
     #[error(transparent)]
     Seasonal(#[from] windward_wind::seasonal::SeasonalError),
+    /// Synthetic wind could not be made.
+    #[error(transparent)]
+    Inflow(#[from] windward_wind::InflowError),
     /// A plant's parameters were refused.
     #[error(transparent)]
     Plant(#[from] windward_plants::Error),
@@ -59,7 +62,9 @@ impl Error {
             Self::Control(error) => matches!(error, windward_control::Error::Model(_)),
             Self::Seasonal(windward_wind::seasonal::SeasonalError::NotConverged(_)) => false,
             Self::Turbine(
-                windward_turbine::Error::NoBalance { .. } | windward_turbine::Error::ClosedLoop(_),
+                windward_turbine::Error::NoBalance { .. }
+                | windward_turbine::Error::Control(_)
+                | windward_turbine::Error::ClosedLoop(_),
             ) => false,
             Self::Core(_) | Self::Report(_) => false,
             _ => true,

@@ -32,6 +32,8 @@ pub mod prelude;
 pub mod rotor;
 #[cfg(feature = "studies")]
 pub mod seasonal;
+#[cfg(feature = "studies")]
+pub mod simulation;
 
 #[cfg(feature = "studies")]
 mod error;

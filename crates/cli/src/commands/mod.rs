@@ -4,6 +4,7 @@ mod plan;
 mod rotor;
 mod run;
 mod seasonal;
+mod turbine;
 
 use crate::console::Console;
 use crate::failure::Failure;
@@ -14,6 +15,7 @@ pub enum Command {
     Run(run::Args),
     Inspect(inspect::Args),
     Rotor(rotor::Args),
+    Turbine(turbine::Args),
     Forecast(forecast::Args),
     Seasonal(seasonal::Args),
 }
@@ -26,6 +28,7 @@ impl Command {
             Self::Forecast(args) => forecast::run(&args, console),
             Self::Rotor(args) => rotor::run(&args, console),
             Self::Seasonal(args) => seasonal::run(&args, console),
+            Self::Turbine(args) => turbine::run(&args, console),
             Self::Inspect(args) => inspect::run(&args, console),
         }
     }

@@ -1,0 +1,179 @@
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use windward::Source;
+use windward::simulation::{self, Parts, Scenario, SimulationOptions};
+use windward::turbine::{ControlOptions, ControllerKind, DrivetrainKind, Turbine};
+use windward::wind::TurbulenceClass;
+
+use crate::args::ReadArgs;
+use crate::console::Console;
+use crate::failure::Failure;
+
+/// Simulate a turbine that is asked for a power, under a controller
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Examples:
+  windward turbine nrel5mw --wind 14 --target 0.8 --seconds 120
+  windward turbine iea15mw --wind 11 --turbulence B --controller mpc --out run
+  windward turbine iea10mw --wind 8,10,12,14 --target 1,0.5 --controller lqr --aero bem
+  windward turbine my-turbine.yaml --wind mast.csv --from 3600 --seconds 1800 --json"
+)]
+pub struct Args {
+    /// nrel5mw, iea10mw or iea15mw, perhaps ending in -thesis; or a windIO, OpenFAST, AeroDyn 15 or TOML file
+    turbine: PathBuf,
+    /// A speed in m/s, steps such as 8,10,12, a ramp such as 8:16, or the files of a record
+    #[arg(long, value_name = "V|FILE", required = true, num_args = 1, action = clap::ArgAction::Append)]
+    wind: Vec<PathBuf>,
+    /// The power asked for, as a share of rated power, or steps such as 1,0.5
+    #[arg(long, value_name = "PU", default_value = "1", value_delimiter = ',')]
+    target: Vec<f64>,
+    /// The time to simulate
+    #[arg(long, value_name = "S", default_value_t = 600.0)]
+    seconds: f64,
+    /// pid, lqr, rhc or mpc
+    #[arg(long, value_name = "NAME", default_value = "pid")]
+    controller: ControllerKind,
+    /// How speed and pitch are chosen: smooth, grid, or max, which ignores the target
+    #[arg(long, value_name = "NAME", default_value = "smooth")]
+    strategy: String,
+    /// The rotor's model: table, bem, or a ROSCO table ending in .txt
+    #[arg(long, value_name = "NAME", default_value = "table")]
+    aero: String,
+    /// Add the linear model about the starting state: its modes, and with --json its matrices
+    #[arg(long)]
+    linear: bool,
+    /// Write report.html, its numbers as CSV, and the linear model as small_signal.json
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    weather: WindArgs,
+    #[command(flatten)]
+    detail: DetailArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The wind")]
+struct WindArgs {
+    /// Add rotor-averaged Kaimal turbulence of IEC class A+, A, B or C
+    #[arg(long, value_name = "CLASS")]
+    turbulence: Option<TurbulenceClass>,
+    /// Seeds the turbulence
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Turn the wind by this angle, a quarter of the way through
+    #[arg(long, value_name = "DEG")]
+    turn: Option<f64>,
+    /// Start this long after the record's first reading [default: 0]
+    #[arg(long, value_name = "SECONDS")]
+    from: Option<f64>,
+    /// The record's column of wind directions, in degrees
+    #[arg(long, value_name = "NAME")]
+    direction_column: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Model and control")]
+struct DetailArgs {
+    /// The time between commands [default: 0.005, or less for a fast generator]
+    #[arg(long, value_name = "SECONDS")]
+    time_step: Option<f64>,
+    /// one-mass or two-mass [default: two-mass if geared]
+    #[arg(long, value_name = "NAME")]
+    drivetrain: Option<DrivetrainKind>,
+    /// The time between calls of the strategy
+    #[arg(long, value_name = "SECONDS", default_value_t = ControlOptions::default().strategy_period_s)]
+    strategy_period: f64,
+    /// The strategy plans for the mean wind over this time
+    #[arg(long, value_name = "SECONDS", default_value_t = ControlOptions::default().wind_window_s)]
+    wind_window: f64,
+    /// Scales the bandwidth derived from the model, from 0.2 to 3
+    #[arg(long, value_name = "FACTOR", default_value_t = ControlOptions::default().response)]
+    response: f64,
+    /// The share of critical damping that pitching adds to the tower; 0 turns the damper off
+    #[arg(long, value_name = "SHARE", default_value_t = ControlOptions::default().tower_damping)]
+    tower_damping: f64,
+    /// The misalignment at which the nacelle starts to turn
+    #[arg(long, value_name = "DEG", default_value_t = ControlOptions::default().yaw_deadband.to_degrees())]
+    yaw_deadband: f64,
+    /// The lag of the Savitzky–Golay buffer on the generator's voltages; 0 turns it off
+    #[arg(long, value_name = "STEPS", default_value_t = ControlOptions::default().buffer_steps)]
+    buffer: usize,
+}
+
+impl DetailArgs {
+    fn options(&self, controller: ControllerKind) -> SimulationOptions {
+        let mut options = SimulationOptions::new(controller);
+        options.drivetrain = self.drivetrain;
+        let control = &mut options.control;
+        (control.step_s, control.buffer_steps) = (self.time_step, self.buffer);
+        (control.strategy_period_s, control.wind_window_s) = (self.strategy_period, self.wind_window);
+        (control.response, control.tower_damping) = (self.response, self.tower_damping);
+        control.yaw_deadband = self.yaw_deadband.to_radians();
+        options
+    }
+}
+
+pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
+    console.progress("Preparing the turbine and the wind");
+    let turbine = Turbine::load(&args.turbine)?;
+    let scenario = scenario(args, &turbine)?;
+    let parts = Parts::named(&turbine, &args.aero, &args.strategy)?;
+    let options = args.detail.options(args.controller);
+    let result = simulation::run(&turbine, parts, &scenario, &options, &|stage| console.progress(stage))?;
+    result.warning().inspect(|warning| console.note(warning));
+    let mut json = serde_json::to_value(&result).map_err(Failure::other)?;
+    let plain = |text: &str| text.replace(char::is_control, " ");
+    let mut lines: Vec<_> =
+        result.summary().iter().map(|(name, value)| format!("{name:10}{}", plain(value))).collect();
+    lines.push(format!("\n{}", result.table()?));
+    if args.linear {
+        json["small_signal"] = json!(result.small_signal);
+        lines.push(format!("\n{}", result.mode_table()?));
+    }
+    lines.push(String::new());
+    lines.extend(result.notes.iter().chain(&turbine.assumptions).map(|note| plain(note)));
+    if let Some(folder) = &args.out {
+        let page = result.write(folder)?;
+        json["report"] = json!(page.display().to_string());
+        lines.push(format!("\nReport: {}", page.display()));
+    }
+    console.finish(&json, lines.join("\n"))
+}
+
+fn scenario(args: &Args, turbine: &Turbine) -> Result<Scenario, Failure> {
+    let WindArgs { turbulence, seed, turn, from, direction_column } = &args.weather;
+    let mut scenario = match (numbers(&args.wind, ','), numbers(&args.wind, ':').as_deref()) {
+        (Some(_), _) | (_, Some(_)) if from.is_some() || direction_column.is_some() => {
+            return Err(Failure::input("--from and --direction-column need a record as --wind"));
+        }
+        (Some(speeds), _) => Scenario::steps(&speeds, args.seconds)?,
+        (_, Some(&[first, last])) => Scenario::ramp(first, last, args.seconds)?,
+        (_, Some(_)) => return Err(Failure::input("a ramp has two speeds, as in --wind 8:16")),
+        (None, None) => {
+            let speeds = Source::read(&args.wind, &args.read.options())?;
+            let directions = direction_column.as_ref().map(|column| {
+                let mut options = args.read.options();
+                (options.column, options.std_column) = (Some(column.clone()), None);
+                Source::read(&args.wind, &options)
+            });
+            Scenario::record(&speeds, directions.transpose()?.as_ref(), from.unwrap_or(0.0), args.seconds)?
+        }
+    };
+    if let Some(degrees) = *turn {
+        scenario = scenario.with_turn(degrees)?;
+    }
+    if let Some(class) = *turbulence {
+        scenario = scenario.with_turbulence(class, turbine, *seed)?;
+    }
+    Ok(scenario.with_targets(&args.target))
+}
+
+/// The numbers in `wind`, if it is one word that holds nothing else between its separators.
+fn numbers(wind: &[impl AsRef<Path>], separator: char) -> Option<Vec<f64>> {
+    let [word] = wind else { return None };
+    word.as_ref().to_str()?.split(separator).map(|part| part.trim().parse().ok()).collect()
+}
