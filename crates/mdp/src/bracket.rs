@@ -12,6 +12,20 @@ impl Bracket {
         Self { low: value, high: value }
     }
 
+    /// The least interval that holds all the numbers. NaNs are passed over.
+    #[inline(always)]
+    pub fn of(numbers: &[f64]) -> Self {
+        let (chunks, rest) = numbers.as_chunks::<8>();
+        let (mut low, mut high) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+        for chunk in chunks {
+            low = std::array::from_fn(|lane| if chunk[lane] < low[lane] { chunk[lane] } else { low[lane] });
+            high =
+                std::array::from_fn(|lane| if chunk[lane] > high[lane] { chunk[lane] } else { high[lane] });
+        }
+        let lanes = low.into_iter().zip(high).map(|(low, high)| Self { low, high });
+        lanes.chain(rest.iter().copied().map(Self::point)).fold(Self::EMPTY, Self::hull)
+    }
+
     /// The least interval that holds both.
     #[inline(always)]
     pub fn hull(self, other: Self) -> Self {
@@ -20,6 +34,10 @@ impl Bracket {
 
     pub fn widened(self, margin: f64) -> Self {
         Self { low: self.low - margin, high: self.high + margin }
+    }
+
+    pub fn shifted(self, offset: f64) -> Self {
+        Self { low: self.low + offset, high: self.high + offset }
     }
 
     pub fn scaled(self, factor: f64) -> Self {
@@ -32,6 +50,11 @@ impl Bracket {
 
     pub fn middle(self) -> f64 {
         0.5 * (self.low + self.high)
+    }
+
+    /// The least magnitude of any number inside.
+    pub fn least_magnitude(self) -> f64 {
+        self.low.max(-self.high).max(0.0)
     }
 
     pub fn magnitude(self) -> f64 {

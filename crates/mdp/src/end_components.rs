@@ -13,17 +13,22 @@ pub(crate) fn stays(model: &impl Rows, labels: &[u32], state: usize, action: usi
 
 /// The component of each state, [`NONE`] for a state in none.
 pub(crate) fn end_components(model: &impl Rows) -> Partition {
+    end_components_among(model, |_, _| true)
+}
+
+/// The end components that use only the `allowed` actions.
+pub(crate) fn end_components_among(model: &impl Rows, allowed: impl Fn(usize, usize) -> bool) -> Partition {
+    let usable =
+        |labels: &[u32], state, action| allowed(state, action) && stays(model, labels, state, action);
     let mut parts = Partition { labels: vec![0; model.states()], count: 1 };
     loop {
         let strong = strong_components(model.states(), |state, list| {
-            for action in
-                (0..model.actions(state)).filter(|&action| stays(model, &parts.labels, state, action))
-            {
+            for action in (0..model.actions(state)).filter(|&action| usable(&parts.labels, state, action)) {
                 model.successors(state, action, |next, _| list.push(next as u32));
             }
         });
         let mut labels = strong.labels;
-        drop_leaking_states(model, &mut labels);
+        drop_leaking_states(model, usable, &mut labels);
         let refined = renumbered(labels, strong.count);
         if refined.labels == parts.labels {
             return refined;
@@ -33,18 +38,48 @@ pub(crate) fn end_components(model: &impl Rows) -> Partition {
 }
 
 /// Sweeps both ways, so that a long corridor of states empties in one call.
-fn drop_leaking_states(model: &impl Rows, labels: &mut [u32]) {
+fn drop_leaking_states(model: &impl Rows, usable: impl Fn(&[u32], usize, usize) -> bool, labels: &mut [u32]) {
     let mut dropped = true;
     while std::mem::take(&mut dropped) {
         for state in (0..labels.len()).chain((0..labels.len()).rev()) {
-            if labels[state] != NONE
-                && !(0..model.actions(state)).any(|action| stays(model, labels, state, action))
+            if labels[state] != NONE && !(0..model.actions(state)).any(|action| usable(labels, state, action))
             {
                 labels[state] = NONE;
                 dropped = true;
             }
         }
     }
+}
+
+/// Points `policy` so that every one of a component's `members` reaches `exit` by `usable` actions.
+/// Marks them in `steered`, and returns them, each after a state that it can reach.
+pub(crate) fn steer(
+    model: &impl Rows,
+    usable: impl Fn(usize, usize) -> bool,
+    members: &[u32],
+    exit: usize,
+    steered: &mut [bool],
+    policy: &mut [u32],
+) -> Vec<usize> {
+    let mut waiting: Vec<usize> =
+        members.iter().map(|&member| member as usize).filter(|&member| member != exit).collect();
+    let mut order = vec![exit];
+    steered[exit] = true;
+    while !waiting.is_empty() {
+        waiting.reverse();
+        waiting.retain(|&state| {
+            let likeliest = (0..model.actions(state))
+                .filter(|&action| usable(state, action))
+                .map(|action| (action, model.expect(state, action, |next| f64::from(steered[next]))))
+                .filter(|(_, chance)| *chance > 0.0)
+                .max_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((action, _)) = likeliest else { return true };
+            (policy[state], steered[state]) = (action as u32, true);
+            order.push(state);
+            false
+        });
+    }
+    order
 }
 
 /// Labels in order of first appearance, so that equal partitions compare equal.

@@ -1,13 +1,18 @@
+/// Rewards past this could overflow when summed.
+pub(crate) const MAX_REWARD: f64 = 1e150;
+const MAX_VALUE: f64 = 1e200;
+
 /// Why a model or a request to solve it was refused.
 ///
 /// A solver that runs out of iterations is not an error: see [`Status`](crate::Status).
+/// States and actions are named as they print with `{:?}`, or by position if they have no names.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// Something that needs at least one member has none.
     #[error("the model has no {0}")]
     Empty(&'static str),
-    /// A state offers no action.
+    /// A controlled state of a product offers no action.
     #[error("state {state} has no action")]
     NoAction {
         /// The state at fault.
@@ -17,9 +22,9 @@ pub enum Error {
     #[error("state {state}, action {action}: {fault}")]
     Transition {
         /// The state at fault.
-        state: usize,
-        /// The action's position among that state's.
-        action: usize,
+        state: String,
+        /// The action at fault.
+        action: String,
         /// What is wrong.
         fault: RowFault,
     },
@@ -27,9 +32,9 @@ pub enum Error {
     #[error("state {state}, action {action}: the reward {reward:e} is not a number between -1e150 and 1e150")]
     Reward {
         /// The state at fault.
-        state: usize,
-        /// The action's position among that state's.
-        action: usize,
+        state: String,
+        /// The action at fault.
+        action: String,
         /// Its reward.
         reward: f64,
     },
@@ -73,10 +78,82 @@ pub enum Error {
         /// Its range.
         allowed: &'static str,
     },
+    /// A state of a flat model has no action, or is described in ways that contradict each other.
+    #[error("state {state} {fault}")]
+    State {
+        /// The state at fault.
+        state: String,
+        /// What is wrong.
+        fault: &'static str,
+    },
+    /// A policy picks an action that its state does not have.
+    #[error("the policy picks action {action} in state {state}, which has {actions} actions, counted from 0")]
+    Policy {
+        /// The state at fault.
+        state: String,
+        /// The position picked.
+        action: u32,
+        /// How many there are.
+        actions: usize,
+    },
+    /// The total reward is not a finite number.
+    #[error("the total from state {state} is not finite: {cause}")]
+    Endless {
+        /// A state on a run that never ends.
+        state: String,
+        /// Why.
+        cause: &'static str,
+    },
+    /// No policy meets the constraints of a linear program.
+    #[error("no policy meets the constraints")]
+    Infeasible,
+    /// The linear program's solver gave no answer.
+    #[error("the linear program was not solved: {0}")]
+    LinearProgram(String),
+    /// The request makes no sense for this criterion, or needs a feature that is off.
+    #[error("{0}")]
+    Unsupported(&'static str),
+}
+
+impl Error {
+    pub(crate) fn check_size(what: &'static str, size: u128, limit: usize) -> Result<(), Self> {
+        if size > limit as u128 { Err(Self::TooLarge { what, size, limit }) } else { Ok(()) }
+    }
+
+    pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
+        if found == expected { Ok(()) } else { Err(Self::Count { what, expected, found }) }
+    }
+
+    pub(crate) fn check_values(values: &[f64], states: usize) -> Result<(), Self> {
+        Self::check_count("values, one for each state", states, values.len())?;
+        match values.iter().find(|value| !(-MAX_VALUE..=MAX_VALUE).contains(*value)) {
+            Some(&value) => {
+                Err(Self::Setting { name: "value of a state", value, allowed: "between -1e200 and 1e200" })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Weights by state, scaled to sum to 1.
+    pub(crate) fn checked_law(weights: &[f64], states: usize) -> Result<Vec<f64>, Self> {
+        Self::check_count("starting weights", states, weights.len())?;
+        let total: f64 = weights.iter().sum();
+        if let Some(&value) = weights.iter().find(|weight| !(0.0..=f64::MAX).contains(*weight)) {
+            return Err(Self::Setting { name: "starting weight", value, allowed: "finite and at least 0" });
+        }
+        if !total.is_normal() {
+            return Err(Self::Setting {
+                name: "sum of the starting weights",
+                value: total,
+                allowed: "above 0",
+            });
+        }
+        Ok(weights.iter().map(|weight| weight / total).collect())
+    }
 }
 
 /// Why a list of next states and probabilities is not a distribution.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RowFault {
     /// A next state is past the last one.
@@ -91,7 +168,7 @@ pub enum RowFault {
     #[error("the probability of next state {next} is {probability}")]
     Probability {
         /// The state named.
-        next: usize,
+        next: String,
         /// Its probability.
         probability: f64,
     },

@@ -70,6 +70,21 @@ pub(crate) fn strong_components(nodes: usize, mut successors: impl FnMut(usize, 
     result
 }
 
+/// The strongly connected components that no edge leaves, in order of their first nodes.
+pub(crate) fn closed_classes(nodes: usize, successors: impl Fn(usize, &mut Vec<u32>)) -> Vec<Vec<u32>> {
+    let mut classes = strong_components(nodes, &successors);
+    let (mut leaks, mut list) = (vec![false; classes.count], Vec::new());
+    for (node, &class) in classes.labels.iter().enumerate() {
+        successors(node, &mut list);
+        leaks[class as usize] |= list.drain(..).any(|next| classes.labels[next as usize] != class);
+    }
+    classes.labels.iter_mut().filter(|class| leaks[**class as usize]).for_each(|class| *class = NONE);
+    let mut closed = classes.members();
+    closed.retain(|members| !members.is_empty());
+    closed.sort_unstable_by_key(|members| members[0]);
+    closed
+}
+
 /// Components when the direction of edges is ignored.
 pub(crate) fn weak_components(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Partition {
     fn root(parents: &mut [usize], mut node: usize) -> usize {

@@ -1,9 +1,30 @@
 //! Finite Markov decision processes, solved fast and with certified error bounds.
 //!
+//! ```
+//! use windward_mdp::{Builder, Criterion, Goal, Model, Options, Status};
+//!
+//! let mut builder = Builder::new(Goal::Maximise);
+//! builder.action("good", "run", 10.0, [("good", 0.9), ("worn", 0.1)]);
+//! builder.action("worn", "run", 4.0, [("worn", 1.0)]);
+//! builder.action("worn", "repair", -12.0, [("good", 1.0)]);
+//! let mdp = builder.build()?;
+//! let solution = mdp.solve(Criterion::Average, &Options::default())?;
+//!
+//! assert_eq!(solution.status(), Status::Converged);
+//! assert_eq!(mdp.best_action(&solution, &"worn"), Some(&"repair"));
+//! assert!((mdp.value(&solution, &"good").unwrap() - 8.0).abs() <= solution.error_bound());
+//! # Ok::<(), windward_mdp::Error>(())
+//! ```
+//!
+//! Every [`Solution`] carries a [`Status`] and a proven bound on its error, whatever the
+//! [`Criterion`] and the [`Method`]. [`Mdp`] lists the ways to make a model. [`Model`] has what else
+//! can be asked of one: the worth of a given policy, checks, long-run laws, and the
+//! [`LinearProgram`] with side constraints, which the feature `lp` solves.
+//!
+//! # A system beside a chain
+//!
 //! A [`Product`] is a controlled system beside a Markov chain that ignores it: a plant in its
-//! weather, a store facing prices. It is solved without ever being flattened, for the long-run
-//! average reward or the discounted sum. Every [`Solution`] carries a [`Status`] and a proven
-//! bound on its error.
+//! weather, a store facing prices. It is solved without being flattened, which is far faster.
 //!
 //! ```
 //! use windward_mdp::{Criterion, Error, Options, ProductBuilder, Status};
@@ -28,19 +49,36 @@
 //! ```
 
 mod bracket;
+mod check;
 mod end_components;
 mod error;
+mod flat;
 mod graph;
+mod horizon;
 mod kernel;
+mod linear;
+mod long_run;
+mod mdp;
+mod model;
+mod monitor;
 mod multichain;
 mod options;
 mod product;
+mod program;
 mod rows;
 mod solution;
 mod sparse;
 mod stationary;
 
+pub use check::{Check, Residual};
 pub use error::{Error, RowFault};
+pub use flat::{MAX_STATES, MAX_TRANSITIONS};
+pub use long_run::{Duality, StationaryLaw};
+pub use mdp::{Builder, Choices, Goal, Mdp, Rescaled};
+pub use model::Model;
 pub use options::{Criterion, Method, Options, Progress};
 pub use product::{MAX_PRODUCT_STATES, Product, ProductBuilder, TableId};
+pub use program::LinearProgram;
+#[cfg(feature = "lp")]
+pub use program::ProgramSolution;
 pub use solution::{Solution, Status};

@@ -5,16 +5,41 @@
 //! from above closes in on the best gain of every state.
 
 use crate::bracket::Bracket;
-use crate::end_components::stays;
+use crate::end_components::{stays, steer};
 use crate::graph::{NONE, Partition};
-use crate::options::Monitor;
+use crate::monitor::Monitor;
 use crate::rows::Rows;
 use crate::{Method, Solution, Status};
 
 /// The share of each update that is taken; below 1, so that periodic chains settle.
 const DAMPING: f64 = 0.7;
 
-pub(crate) fn solve(model: &impl Rows, components: &Partition, monitor: &mut Monitor) -> Solution {
+/// Faster ways to each stage's answer, which the iteration then only has to confirm.
+pub(crate) trait Shortcuts {
+    /// Writes relative values for the states of each component.
+    fn values_within(&self, _values: &mut [f64], _monitor: &mut Monitor) {}
+
+    /// Narrows the gain of each state. No lower end may pass what one backup makes of them.
+    fn narrow_gains(&self, _within: &[Bracket], _gains: &mut [Bracket], _monitor: &mut Monitor) {}
+
+    /// Writes the relative values of the `moving` states under `policy`.
+    fn value_moving(&self, _moving: &[usize], _policy: &[u32], _gains: &[f64], _values: &mut [f64]) {}
+}
+
+impl Shortcuts for () {}
+
+/// The largest gain is that of the best component.
+pub(crate) fn size_of_gains(within: &[Bracket]) -> f64 {
+    let low = within.iter().map(|gain| gain.low).fold(f64::MIN, f64::max);
+    Bracket { low, high: within.iter().map(|gain| gain.high).fold(f64::MIN, f64::max) }.least_magnitude()
+}
+
+pub(crate) fn solve(
+    model: &impl Rows,
+    components: &Partition,
+    shortcuts: &impl Shortcuts,
+    monitor: &mut Monitor,
+) -> Solution {
     let mut solver = Solver {
         model,
         labels: &components.labels,
@@ -22,13 +47,15 @@ pub(crate) fn solve(model: &impl Rows, components: &Partition, monitor: &mut Mon
         values: vec![0.0; model.states()],
         policy: vec![0; model.states()],
     };
+    shortcuts.values_within(&mut solver.values, monitor);
     let (within, inner_status) = solver.gains_within(monitor);
-    let (gains, outer_status) = solver.best_gains(&within, monitor);
+    let (gains, outer_status) = solver.best_gains(&within, shortcuts, monitor);
     let error_bound = gains.iter().map(|gain| gain.width() / 2.0).fold(0.0, f64::max);
     let moving = solver.route(&within, &gains);
     let gains: Vec<f64> = gains.into_iter().map(Bracket::middle).collect();
+    shortcuts.value_moving(&moving, &solver.policy, &gains, &mut solver.values);
     solver.value_moving_states(&moving, &gains, monitor);
-    let converged = 2.0 * error_bound <= monitor.options.tolerance;
+    let converged = 2.0 * error_bound <= monitor.target.width(size_of_gains(&within));
     let stopped = inner_status.max(outer_status).max(Status::PrecisionLimit);
     Solution {
         status: if converged { Status::Converged } else { stopped },
@@ -38,6 +65,7 @@ pub(crate) fn solve(model: &impl Rows, components: &Partition, monitor: &mut Mon
         values: solver.values,
         policy: solver.policy,
         gains,
+        later_policies: Vec::new(),
     }
 }
 
@@ -74,7 +102,11 @@ impl<M: Rows> Solver<'_, M> {
                 changes.iter().map(|change| change.scaled(1.0 / period).widened(rounding)).collect();
             let width = gains.iter().map(|gain| gain.width()).fold(0.0, f64::max);
             // The other half of the tolerance is for the choice between components.
-            if let Some(status) = monitor.record(2.0 * width, 4.0 * rounding) {
+            let range = gains.iter().copied().fold(Bracket::EMPTY, Bracket::hull);
+            let record = |monitor: &mut Monitor| {
+                monitor.record_sized(2.0 * width, 4.0 * rounding, size_of_gains(&gains))
+            };
+            if let Some(status) = monitor.aside(monitor.target, range.width(), record) {
                 return (gains, status);
             }
             for (state, value) in updated.iter().enumerate().filter(|(state, _)| self.labels[*state] != NONE)
@@ -139,10 +171,17 @@ impl<M: Rows> Solver<'_, M> {
         best
     }
 
-    fn best_gains(&self, within: &[Bracket], monitor: &mut Monitor) -> (Vec<Bracket>, Status) {
+    fn best_gains(
+        &self,
+        within: &[Bracket],
+        shortcuts: &impl Shortcuts,
+        monitor: &mut Monitor,
+    ) -> (Vec<Bracket>, Status) {
         let range = within.iter().copied().fold(Bracket::EMPTY, Bracket::hull);
         let rounding = 2.0 * self.model.rounding() * range.magnitude();
         let mut gains = vec![range; self.labels.len()];
+        shortcuts.narrow_gains(within, &mut gains, monitor);
+        let size = size_of_gains(within);
         loop {
             let (mut width, mut moved) = (0.0_f64, false);
             for state in (0..gains.len() as u32).rev() {
@@ -154,7 +193,7 @@ impl<M: Rows> Solver<'_, M> {
                 moved |= gain != old;
                 width = width.max(gain.width());
             }
-            if let Some(status) = monitor.record(width, if moved { 0.0 } else { width }) {
+            if let Some(status) = monitor.record_sized(width, if moved { 0.0 } else { width }, size) {
                 return (gains, status);
             }
         }
@@ -167,36 +206,19 @@ impl<M: Rows> Solver<'_, M> {
         for state in (0..gains.len() as u32).rev() {
             let Some(node) = self.node(&state) else { continue };
             let Some((exit, action)) = self.choose(node, within, gains).exit else { continue };
-            let mut waiting: Vec<usize> =
-                node.iter().map(|&member| member as usize).filter(|&member| member != exit).collect();
-            (self.policy[exit], routed[exit]) = (action as u32, true);
-            moving.push(exit);
-            while !waiting.is_empty() {
-                waiting.reverse();
-                waiting.retain(|&member| {
-                    let Some(action) = self.towards(member, &routed) else { return true };
-                    (self.policy[member], routed[member]) = (action as u32, true);
-                    moving.push(member);
-                    false
-                });
-            }
+            let (model, labels, node) = (self.model, self.labels, node.to_vec());
+            let inside = |state, action| stays(model, labels, state, action);
+            self.policy[exit] = action as u32;
+            moving.extend(steer(model, inside, &node, exit, &mut routed, &mut self.policy));
         }
         moving
     }
 
-    /// The action within the component that is likeliest to reach a routed state, if any can.
-    fn towards(&self, state: usize, routed: &[bool]) -> Option<usize> {
-        (0..self.model.actions(state))
-            .filter(|&action| stays(self.model, self.labels, state, action))
-            .map(|action| (action, self.model.expect(state, action, |next| f64::from(routed[next]))))
-            .filter(|(_, chance)| *chance > 0.0)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|(action, _)| action)
-    }
-
     /// Relative values of the states on the way to a component, under the policy.
     fn value_moving_states(&mut self, moving: &[usize], gains: &[f64], monitor: &Monitor) {
-        for _ in monitor.iterations..monitor.options.max_iterations {
+        for _ in (monitor.iterations..monitor.options.max_iterations)
+            .take_while(|_| monitor.interruption().is_none())
+        {
             let mut settled = true;
             for &state in moving {
                 let action = self.policy[state] as usize;

@@ -2,9 +2,10 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::{Error, Status};
+use crate::Error;
+pub(crate) use crate::monitor::Monitor;
 
-/// What a policy should maximise.
+/// What a policy is judged by. On a periodic model each of these gives a cyclostationary policy.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Criterion {
@@ -12,14 +13,29 @@ pub enum Criterion {
     Average,
     /// The sum of rewards, each step counting this factor (from 0, below 1) of the one before.
     Discounted(f64),
+    /// The sum of rewards until the run ends: in a terminal state, or wherever it can stay for ever
+    /// on actions that pay 0.
+    Total,
+    /// The sum of rewards over a fixed number of steps. See also [`Criterion::horizon`].
+    Horizon {
+        /// The number of decisions, at least 1.
+        steps: usize,
+        /// The weight of each step relative to the one before, from 0 to 1.
+        discount: f64,
+    },
 }
 
 impl Criterion {
+    /// The plain sum of rewards over `steps` steps.
+    pub fn horizon(steps: usize) -> Self {
+        Self::Horizon { steps, discount: 1.0 }
+    }
+
     /// The weight of each step relative to the one before: 1 unless discounted.
     pub fn discount(self) -> f64 {
         match self {
-            Self::Average => 1.0,
-            Self::Discounted(discount) => discount,
+            Self::Average | Self::Total => 1.0,
+            Self::Discounted(discount) | Self::Horizon { discount, .. } => discount,
         }
     }
 
@@ -28,12 +44,21 @@ impl Criterion {
             Self::Discounted(value) if !(0.0..1.0).contains(&value) => {
                 Err(Error::Setting { name: "discount", value, allowed: "at least 0 and below 1" })
             }
+            Self::Horizon { steps: 0, .. } => {
+                Err(Error::Setting { name: "horizon", value: 0.0, allowed: "at least 1" })
+            }
+            Self::Horizon { discount: value, .. } if !(0.0..=1.0).contains(&value) => {
+                Err(Error::Setting { name: "discount", value, allowed: "from 0 to 1" })
+            }
             _ => Ok(()),
         }
     }
 }
 
-/// How to solve.
+/// How to solve. The error bound is proven in the same way whatever the method.
+///
+/// A finite horizon is always solved by backward induction, which is value iteration. On a
+/// [`Product`](crate::Product), methods other than the first three flatten it first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
@@ -45,6 +70,27 @@ pub enum Method {
     /// Newton steps on the states left after eliminating those on no cycle.
     /// Falls back on value iteration where it does not apply, or stalls.
     Newton,
+    /// Value iteration with cheap sweeps under a fixed policy in between (Puterman and Shin, 1978).
+    ModifiedPolicyIteration,
+    /// Howard's (1960) method, which evaluates each policy in full. Falls back on
+    /// [`Newton`](Self::Newton) if a policy's equations are too ill-conditioned to solve.
+    PolicyIteration,
+    /// The linear program, by an interior-point method. Steps of policy iteration then move its
+    /// answer to a vertex. Needs the feature `lp`.
+    LinearProgram,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Auto => "automatic",
+            Self::ValueIteration => "value iteration",
+            Self::Newton => "Newton steps",
+            Self::ModifiedPolicyIteration => "modified policy iteration",
+            Self::PolicyIteration => "policy iteration",
+            Self::LinearProgram => "linear programming",
+        })
+    }
 }
 
 /// A solver's state after an iteration.
@@ -64,18 +110,30 @@ type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 #[non_exhaustive]
 pub struct Options {
     /// The width of the bracket at which to stop, in the unit of the answer: the gain, or the
-    /// discounted value of any state. The policy then loses at most this much. Default 1e-6.
+    /// value of any state. The policy then loses at most this much. Default 1e-6.
     pub tolerance: f64,
+    /// Stop also once the bracket is this share of the largest gain or value, in magnitude. Default 0.
+    pub relative_tolerance: f64,
     /// The most passes over the model. Default 1,000,000.
     pub max_iterations: usize,
     /// Default [`Method::Auto`].
     pub method: Method,
-    progress: Option<Arc<Callback>>,
+    pub(crate) start: Option<Arc<[f64]>>,
+    pub(crate) final_values: Option<Arc<[f64]>>,
+    pub(crate) progress: Option<Arc<Callback>>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { tolerance: 1e-6, max_iterations: 1_000_000, method: Method::Auto, progress: None }
+        Self {
+            tolerance: 1e-6,
+            relative_tolerance: 0.0,
+            max_iterations: 1_000_000,
+            method: Method::Auto,
+            start: None,
+            final_values: None,
+            progress: None,
+        }
     }
 }
 
@@ -84,6 +142,12 @@ impl Options {
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// Sets [`relative_tolerance`](Self::relative_tolerance).
+    #[must_use]
+    pub fn with_relative_tolerance(self, relative_tolerance: f64) -> Self {
+        Self { relative_tolerance, ..self }
     }
 
     /// Sets [`max_iterations`](Self::max_iterations).
@@ -98,7 +162,22 @@ impl Options {
         Self { method, ..self }
     }
 
-    /// Calls `progress` after each iteration. `Break` ends the solve with [`Status::Cancelled`].
+    /// Starts from these values, one for each state: typically those of a similar model's solution.
+    /// A poor start costs time, never accuracy. The linear program, and Newton steps on a product,
+    /// make their own first guess.
+    #[must_use]
+    pub fn with_start(self, values: &[f64]) -> Self {
+        Self { start: Some(values.into()), ..self }
+    }
+
+    /// What each state is worth when a finite horizon ends. Default 0.
+    #[must_use]
+    pub fn with_final_values(self, values: &[f64]) -> Self {
+        Self { final_values: Some(values.into()), ..self }
+    }
+
+    /// Calls `progress` after each iteration. `Break` ends the solve with
+    /// [`Status::Cancelled`](crate::Status::Cancelled).
     #[must_use]
     pub fn with_progress(
         self,
@@ -107,14 +186,34 @@ impl Options {
         Self { progress: Some(Arc::new(progress)), ..self }
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    /// The same limits and callback, and a quarter of the tolerances, for a problem that the user did not pose.
+    #[cfg(feature = "lp")]
+    pub(crate) fn for_side_problem(&self) -> Self {
+        let (tolerance, relative_tolerance) = (self.tolerance / 4.0, self.relative_tolerance / 4.0);
+        Self { tolerance, relative_tolerance, method: Method::Auto, start: None, ..self.clone() }
+    }
+
+    /// Checks a request to solve a model of this many states.
+    pub(crate) fn check(&self, criterion: Criterion, states: usize) -> Result<(), Error> {
+        criterion.check()?;
         if !(self.tolerance > 0.0 && self.tolerance.is_finite()) {
             return Err(Error::Setting { name: "tolerance", value: self.tolerance, allowed: "above 0" });
         }
         if self.max_iterations == 0 {
             return Err(Error::Setting { name: "iteration limit", value: 0.0, allowed: "at least 1" });
         }
-        Ok(())
+        if !(0.0..1.0).contains(&self.relative_tolerance) {
+            let value = self.relative_tolerance;
+            return Err(Error::Setting {
+                name: "relative tolerance",
+                value,
+                allowed: "at least 0 and below 1",
+            });
+        }
+        if self.final_values.is_some() && !matches!(criterion, Criterion::Horizon { .. }) {
+            return Err(Error::Unsupported("final values apply only to a finite horizon"));
+        }
+        self.start.iter().chain(&self.final_values).try_for_each(|values| Error::check_values(values, states))
     }
 }
 
@@ -123,39 +222,9 @@ impl fmt::Debug for Options {
         formatter
             .debug_struct("Options")
             .field("tolerance", &self.tolerance)
+            .field("relative_tolerance", &self.relative_tolerance)
             .field("max_iterations", &self.max_iterations)
             .field("method", &self.method)
             .finish_non_exhaustive()
-    }
-}
-
-/// Counts iterations, reports them, and decides when any solver stops.
-pub(crate) struct Monitor<'a> {
-    pub options: &'a Options,
-    pub iterations: usize,
-    cancelled: bool,
-}
-
-impl<'a> Monitor<'a> {
-    pub fn new(options: &'a Options) -> Self {
-        Self { options, iterations: 0, cancelled: false }
-    }
-
-    /// Records an iteration whose bracket is `width` wide, `rounding` of it owed to floating point.
-    pub fn record(&mut self, width: f64, rounding: f64) -> Option<Status> {
-        self.iterations += 1;
-        if let Some(progress) = self.options.progress.as_ref().filter(|_| !self.cancelled) {
-            let state = Progress { iterations: self.iterations, error_bound: width / 2.0 };
-            self.cancelled = progress(state).is_break();
-        }
-        if width <= self.options.tolerance {
-            Some(Status::Converged)
-        } else if width <= 1.5 * rounding {
-            Some(Status::PrecisionLimit)
-        } else if self.cancelled {
-            Some(Status::Cancelled)
-        } else {
-            (self.iterations >= self.options.max_iterations).then_some(Status::IterationLimit)
-        }
     }
 }

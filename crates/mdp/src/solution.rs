@@ -29,7 +29,8 @@ impl fmt::Display for Status {
 
 /// A policy, what it is worth, and how sure that is.
 ///
-/// Lists are by state; for a product, see [`Product::index`](crate::Product::index).
+/// Lists are by state: see [`Mdp::position`](crate::Mdp::position) and
+/// [`Product::index`](crate::Product::index). For a model of costs, values and gains are costs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
     pub(crate) status: Status,
@@ -38,8 +39,10 @@ pub struct Solution {
     pub(crate) error_bound: f64,
     pub(crate) values: Vec<f64>,
     pub(crate) policy: Vec<u32>,
-    /// Repeats to cover the states, so that a common gain takes one number. Empty if discounted.
+    /// Repeats to cover the states, so that a common gain takes one number. Empty unless averaged.
     pub(crate) gains: Vec<f64>,
+    /// The policies of a finite horizon's later steps, last step first.
+    pub(crate) later_policies: Vec<u32>,
 }
 
 impl Solution {
@@ -58,25 +61,44 @@ impl Solution {
         self.iterations
     }
 
-    /// A proven bound, rounding included, on the error of every gain, or of every value if
-    /// discounted. It holds both for the optimum and for what [`policy`](Self::policy) earns.
+    /// A proven bound, rounding included, on the error of every gain, or under other criteria of
+    /// every value. It holds both for the optimum and for what [`policy`](Self::policy) earns.
+    /// It is infinite if the solver was stopped before it could prove anything.
     pub fn error_bound(&self) -> f64 {
         self.error_bound
     }
 
-    /// The discounted value of each state. Under the average criterion these are relative values:
+    /// The value of each state. Under the average criterion these are relative values:
     /// only differences between states of equal gain matter, and the bound does not cover them.
     pub fn values(&self) -> &[f64] {
         &self.values
     }
 
     /// The best action in each state, as its position among that state's actions.
+    /// Under a finite horizon, this is for the first step.
     pub fn policy(&self) -> &[u32] {
         &self.policy
     }
 
-    /// The long-run reward per step from a state; `None` if discounted, or past the last state.
+    /// The policy at each step of a finite horizon, in order. Other criteria have one for all steps.
+    pub fn policies(&self) -> impl Iterator<Item = &[u32]> {
+        std::iter::once(self.policy()).chain(self.later_policies.rchunks(self.policy.len()))
+    }
+
+    /// The long-run reward per step from a state; `None` under other criteria, or past the last state.
     pub fn gain(&self, state: usize) -> Option<f64> {
         (state < self.values.len() && !self.gains.is_empty()).then(|| self.gains[state % self.gains.len()])
+    }
+
+    /// What the bound covers: the gain if there is one, else the value.
+    pub(crate) fn answer(&self, state: usize) -> f64 {
+        self.gain(state).unwrap_or(self.values[state])
+    }
+
+    /// Turns rewards back into the user's terms: `sign` is -1 for costs.
+    pub(crate) fn signed(mut self, sign: f64) -> Self {
+        // Adding 0 turns -0 into 0.
+        self.values.iter_mut().chain(&mut self.gains).for_each(|number| *number = sign * *number + 0.0);
+        self
     }
 }

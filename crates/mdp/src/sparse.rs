@@ -1,7 +1,7 @@
 use crate::RowFault;
 
 /// Sums within this of 1 are rounding, and are rescaled.
-const SUM_SLACK: f64 = 1e-8;
+pub(crate) const SUM_SLACK: f64 = 1e-8;
 
 /// Probability distributions as compressed sparse rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +50,37 @@ impl Sparse {
         columns.iter().zip(weights).map(|(&column, &weight)| (column as usize, weight))
     }
 
+    /// The columns of consecutive rows, end to end.
+    pub fn columns_of(&self, rows: std::ops::Range<usize>) -> &[u32] {
+        &self.columns[self.starts[rows.start]..self.starts[rows.end]]
+    }
+
+    pub fn reserve(&mut self, rows: usize, nonzeros: usize) {
+        self.starts.reserve_exact(rows);
+        self.columns.reserve_exact(nonzeros);
+        self.weights.reserve_exact(nonzeros);
+    }
+
+    /// Removes all rows, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.starts.truncate(1);
+        self.columns.clear();
+        self.weights.clear();
+    }
+
+    /// Points a row of one entry at another column.
+    pub fn redirect(&mut self, row: usize, column: usize) {
+        self.columns[self.starts[row]] = column as u32;
+    }
+
+    /// Appends a row of another matrix, with its columns renumbered.
+    #[inline(always)]
+    pub fn push_mapped(&mut self, (columns, weights): (&[u32], &[f64]), renumber: impl Fn(u32) -> u32) {
+        self.columns.extend(columns.iter().map(|&column| renumber(column)));
+        self.weights.extend(weights.iter().copied());
+        self.starts.push(self.columns.len());
+    }
+
     /// Appends a row that is known to be a distribution.
     pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         for (column, weight) in entries {
@@ -61,19 +92,7 @@ impl Sparse {
 
     /// Appends a user's row over `states` columns, with repeats merged and zeros dropped.
     pub fn push_checked(&mut self, entries: &mut Vec<(usize, f64)>, states: usize) -> Result<(), RowFault> {
-        let mut sum = 0.0;
-        for &(next, probability) in entries.iter() {
-            if next >= states {
-                return Err(RowFault::UnknownState { next, states });
-            }
-            if probability.is_nan() || probability < 0.0 {
-                return Err(RowFault::Probability { next, probability });
-            }
-            sum += probability;
-        }
-        if (sum - 1.0).abs() > SUM_SLACK {
-            return Err(RowFault::Sum(sum));
-        }
+        checked_sum(entries, states, SUM_SLACK, |next| next.to_string())?;
         self.push_scaled(entries);
         Ok(())
     }
@@ -92,4 +111,34 @@ impl Sparse {
         let sum: f64 = entries.iter().map(|entry| entry.1).sum();
         self.push(entries.iter().map(|&(column, weight)| (column, weight / sum)));
     }
+}
+
+/// The sum of a user's row over `states` columns, if it is a distribution to within `slack`.
+pub(crate) fn checked_sum(
+    entries: &[(usize, f64)],
+    states: usize,
+    slack: f64,
+    name: impl Fn(usize) -> String,
+) -> Result<f64, RowFault> {
+    let mut sum = 0.0;
+    for &(next, probability) in entries {
+        if next >= states {
+            return Err(RowFault::UnknownState { next, states });
+        }
+        if probability.is_nan() || probability < 0.0 {
+            return Err(RowFault::Probability { next: name(next), probability });
+        }
+        sum += probability;
+    }
+    if (sum - 1.0).abs() > slack { Err(RowFault::Sum(sum)) } else { Ok(sum) }
+}
+
+/// The mean of `values` under a row.
+#[inline(always)]
+pub(crate) fn expectation((columns, weights): (&[u32], &[f64]), values: &[f64]) -> f64 {
+    let mut sum = 0.0;
+    for (&column, weight) in columns.iter().zip(weights) {
+        sum += weight * values[column as usize];
+    }
+    sum
 }

@@ -1,6 +1,6 @@
 //! The stationary law of a chain, with a proven bound on its relative error.
 
-use crate::graph::strong_components;
+use crate::graph::closed_classes;
 use crate::sparse::Sparse;
 
 /// Dense elimination takes a few tens of milliseconds at this size.
@@ -27,16 +27,10 @@ impl Law {
 }
 
 fn only_closed_class(chain: &Sparse) -> Option<Vec<usize>> {
-    let classes = strong_components(chain.rows(), |state, next| next.extend(chain.row(state).0));
-    let mut leaks = vec![false; classes.count];
-    for (state, &class) in classes.labels.iter().enumerate() {
-        leaks[class as usize] |= chain.entries(state).any(|(next, _)| classes.labels[next] != class);
+    match &closed_classes(chain.rows(), |state, next| next.extend(chain.row(state).0))[..] {
+        [class] => Some(class.iter().map(|&state| state as usize).collect()),
+        _ => None,
     }
-    // No edge leads to a higher label, so class 0 is closed.
-    leaks[1..]
-        .iter()
-        .all(|&leaks| leaks)
-        .then(|| (0..chain.rows()).filter(|&state| classes.labels[state] == 0).collect())
 }
 
 fn scaled_on(class: &[usize], states: usize, weight: impl Fn(usize, usize) -> f64) -> Vec<f64> {

@@ -1,12 +1,12 @@
 use super::{Product, Tables};
 use crate::Error;
+use crate::error::MAX_REWARD;
 use crate::sparse::Sparse;
 
 /// The most states that a [`Product`] may have. Its solution takes 12 bytes for each.
 pub const MAX_PRODUCT_STATES: usize = 100_000_000;
 /// The most rewards and moves in all tables together, and the most chain transitions.
 const MAX_ENTRIES: usize = 200_000_000;
-const MAX_REWARD: f64 = 1e150;
 
 /// A table of a [`ProductBuilder`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,10 +25,6 @@ pub struct ProductBuilder {
     row: Vec<(usize, f64)>,
 }
 
-fn within(what: &'static str, size: u128, limit: usize) -> Result<(), Error> {
-    if size > limit as u128 { Err(Error::TooLarge { what, size, limit }) } else { Ok(()) }
-}
-
 impl ProductBuilder {
     /// Starts from the number of actions in each controlled state, the number of chain states,
     /// and the chain's period (1 if it does not change with time).
@@ -45,8 +41,12 @@ impl ProductBuilder {
             return Err(Error::NoAction { state });
         }
         let states = counts.iter().fold(1_u128, |product, (count, _)| product.saturating_mul(*count as u128));
-        within("states", states, MAX_PRODUCT_STATES)?;
-        within("state-action pairs", actions.iter().map(|&count| count as u128).sum(), MAX_ENTRIES)?;
+        Error::check_size("states", states, MAX_PRODUCT_STATES)?;
+        Error::check_size(
+            "state-action pairs",
+            actions.iter().map(|&count| count as u128).sum(),
+            MAX_ENTRIES,
+        )?;
         let mut first_pair = vec![0];
         actions.iter().for_each(|count| first_pair.push(first_pair[first_pair.len() - 1] + count));
         let tables = Tables {
@@ -83,13 +83,26 @@ impl ProductBuilder {
                 self.row.clear();
                 let reward = entry(state, action, &mut self.row)?;
                 if !(-MAX_REWARD..=MAX_REWARD).contains(&reward) {
-                    return Err(Error::Reward { state, action, reward }.into());
+                    return Err(Error::Reward {
+                        state: state.to_string(),
+                        action: action.to_string(),
+                        reward,
+                    }
+                    .into());
                 }
                 let pushed = moves.push_checked(&mut self.row, tables.states());
-                pushed.map_err(|fault| Error::Transition { state, action, fault })?;
+                pushed.map_err(|fault| Error::Transition {
+                    state: state.to_string(),
+                    action: action.to_string(),
+                    fault,
+                })?;
                 rewards.push(reward);
             }
-            within("table entries", (self.entries + rewards.len() + moves.nonzeros()) as u128, MAX_ENTRIES)?;
+            Error::check_size(
+                "table entries",
+                (self.entries + rewards.len() + moves.nonzeros()) as u128,
+                MAX_ENTRIES,
+            )?;
         }
         if tables.moves.last() != Some(&moves) {
             self.entries += moves.nonzeros();
@@ -120,7 +133,11 @@ impl ProductBuilder {
         }
         self.row.clear();
         self.row.extend(transitions);
-        within("chain transitions", (product.chain.nonzeros() + self.row.len()) as u128, MAX_ENTRIES)?;
+        Error::check_size(
+            "chain transitions",
+            (product.chain.nonzeros() + self.row.len()) as u128,
+            MAX_ENTRIES,
+        )?;
         let (phase, state) =
             (product.table_of.len() / product.chain_states, product.table_of.len() % product.chain_states);
         let pushed = product.chain.push_checked(&mut self.row, product.chain_states);

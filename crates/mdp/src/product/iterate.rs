@@ -21,6 +21,8 @@ pub(super) struct Certificate {
     pub width: f64,
     /// The part of the width that allows for floating point.
     pub rounding: f64,
+    /// At most the largest magnitude of the answer.
+    pub size: f64,
 }
 
 impl Certificate {
@@ -51,21 +53,28 @@ impl Certificate {
             }
         }
         if !total.is_finite() {
-            return Self { drift: 0.0, width: f64::INFINITY, rounding: 0.0 };
+            return Self { drift: 0.0, width: f64::INFINITY, rounding: 0.0, size: 0.0 };
         }
         let summing = pass.driver.size as f64 * f64::EPSILON;
         let weighted = law_error.map(|error| weighted.widened((error + summing) * weighted_size));
         let change = weighted.filter(|weighted| weighted.width() < plain.width()).unwrap_or(plain);
-        Self::from_change(pass, change, largest, from.gain)
+        Self::from_change(pass, change, largest, from)
     }
 
-    fn from_change(pass: &Pass, change: Bracket, largest_value: f64, gain: f64) -> Self {
+    fn from_change(pass: &Pass, change: Bracket, largest_value: f64, from: &Iterate) -> Self {
         let steps = (pass.driver.period() + pass.schedule.layers.len()) as f64;
-        let largest = largest_value + steps * (pass.tables.largest_reward + gain.abs());
+        let largest = largest_value + steps * (pass.tables.largest_reward + from.gain.abs());
         let per_step = 2.0 * pass.rounding * largest;
         let horizon = if pass.discount < 1.0 { 1.0 / (1.0 - pass.discount) } else { 1.0 };
         let rounding = per_step * horizon + 8.0 * f64::EPSILON * change.magnitude() * pass.cycle_factor();
-        Self { drift: change.middle(), width: change.width() * pass.cycle_factor() + rounding, rounding }
+        let known = if pass.discount < 1.0 { from.values.row(0)[0] + from.gain * horizon } else { from.gain };
+        let size = change.scaled(pass.cycle_factor()).shifted(known).least_magnitude();
+        Self {
+            drift: change.middle(),
+            width: change.width() * pass.cycle_factor() + rounding,
+            rounding,
+            size,
+        }
     }
 }
 

@@ -18,9 +18,13 @@ mod unrolled;
 
 pub use builder::{MAX_PRODUCT_STATES, ProductBuilder, TableId};
 
+use crate::flat::Flat;
+use crate::model::Sealed;
+use crate::rows::Rows;
 use crate::sparse::Sparse;
-use crate::{Criterion, Error, Options, Solution};
+use crate::{Criterion, Error, Mdp, Method, Model, Options, Solution, horizon};
 use tables::Tables;
+use unrolled::Unrolled;
 
 /// A controlled system whose rewards and moves depend on an exogenous, possibly periodic, chain.
 ///
@@ -30,7 +34,8 @@ use tables::Tables;
 /// V(s, h) + g = max over a of  r(s, a) + discount · Σ p(s' | s, a) Σ W(h' | h) V(s', h')
 /// ```
 ///
-/// Build one with [`ProductBuilder`]; the [crate page](crate) has an example.
+/// Build one with [`ProductBuilder`]; the [crate page](crate) has an example. [`Model`] has more
+/// that can be asked of it.
 #[derive(Clone, Debug)]
 pub struct Product {
     tables: Tables,
@@ -54,11 +59,43 @@ impl Product {
 
     /// Finds an optimal policy. Threads come from rayon's current pool, and do not change the answer.
     ///
+    /// The total criterion, and methods other than value iteration and Newton steps, work on the
+    /// flattened model.
+    ///
     /// # Errors
-    /// [`Error::Setting`] for a discount, tolerance or iteration limit out of range.
+    /// As for [`Model::solve`].
     pub fn solve(&self, criterion: Criterion, options: &Options) -> Result<Solution, Error> {
-        criterion.check()?;
-        options.check()?;
-        Ok(solve::solve(self, criterion, options))
+        options.check(criterion, self.states())?;
+        match (criterion, options.method) {
+            (Criterion::Horizon { steps, discount }, _) => {
+                horizon::solve(&self.rows(), steps, discount, None, options)
+            }
+            (
+                Criterion::Average | Criterion::Discounted(_),
+                Method::Auto | Method::ValueIteration | Method::Newton,
+            ) => Ok(solve::solve(self, criterion, options)),
+            _ => self.solve_flat(&Flat::of(&self.rows())?, criterion, options),
+        }
+    }
+
+    /// The same model with every transition written out. States keep their [`index`](Self::index),
+    /// and actions their positions.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] past [`MAX_TRANSITIONS`](crate::MAX_TRANSITIONS).
+    pub fn flatten(&self) -> Result<Mdp, Error> {
+        Ok(Mdp::numbered(Flat::of(&self.rows())?))
+    }
+}
+
+impl Sealed for Product {
+    fn rows(&self) -> impl Rows {
+        Unrolled::whole(self)
+    }
+}
+
+impl Model for Product {
+    fn solve(&self, criterion: Criterion, options: &Options) -> Result<Solution, Error> {
+        Product::solve(self, criterion, options)
     }
 }

@@ -6,7 +6,7 @@ use super::unrolled::Unrolled;
 use crate::Status;
 use crate::end_components::end_components;
 use crate::graph::Partition;
-use crate::options::Monitor;
+use crate::monitor::Monitor;
 
 /// The share of each change that is taken once progress slows, so that periodic chains settle.
 const DAMPING: f64 = 0.85;
@@ -24,7 +24,8 @@ pub(super) fn iterate(
     loop {
         pass.run(&at.values, at.gain, &mut ());
         let certificate = Certificate::of(pass, at);
-        if let Some(status) = monitor.record(certificate.width, certificate.rounding) {
+        if let Some(status) = monitor.record_sized(certificate.width, certificate.rounding, certificate.size)
+        {
             return Ok((certificate, status));
         }
         if certificate.width > 0.85 * last_width {

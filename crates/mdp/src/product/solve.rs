@@ -10,7 +10,7 @@ use super::pass::{Pass, Watcher};
 use super::safe;
 use super::unrolled::Unrolled;
 use crate::graph::{Partition, weak_components};
-use crate::options::Monitor;
+use crate::monitor::Monitor;
 use crate::stationary::Law;
 use crate::{Criterion, Method, Options, Solution, Status, multichain};
 
@@ -54,24 +54,28 @@ impl<'a> Gathered<'a> {
             values: vec![0.0; product.states()],
             policy: vec![0; product.states()],
             gains: vec![0.0; if criterion == Criterion::Average { product.chain_states } else { 0 }],
+            later_policies: Vec::new(),
         };
         Self { product, discount: criterion.discount(), solution }
     }
 
     fn solve_part(&mut self, driver: &Driver, newton: Option<&Newton>, monitor: &mut Monitor) {
         let tables = &self.product.tables;
-        let mut at = Iterate { values: Block::default(), gain: 0.0 };
+        let mut at;
         if let Some(newton) = newton {
             let mut pass = Pass::new(tables, driver, &newton.schedule, self.discount);
             let (reached, stop) = newton.solve(&mut pass, monitor);
             match stop {
                 Some((certificate, status)) => {
+                    // Newton steps aim at the absolute tolerance, and may have met the relative one.
+                    let is_met = certificate.width <= monitor.target.width(certificate.size);
+                    let status = if is_met { Status::Converged } else { status };
                     return self.expand(&mut pass, &reached, certificate, status, monitor);
                 }
                 None => at = with_all_states(&mut pass, &reached),
             }
         } else {
-            at.values = Block::zeros(driver.size, tables.states());
+            at = self.first_guess(driver, monitor.options.start.as_deref());
         }
         self.solution.method = Method::ValueIteration;
         let schedule = Schedule::keeping_all(tables.states());
@@ -80,6 +84,20 @@ impl<'a> Gathered<'a> {
             Ok((certificate, status)) => self.expand(&mut pass, &at, certificate, status, monitor),
             Err(components) => self.solve_multichain(&pass, &components, monitor),
         }
+    }
+
+    fn first_guess(&self, driver: &Driver, start: Option<&[f64]>) -> Iterate {
+        let mut at = Iterate { values: Block::zeros(driver.size, self.product.tables.states()), gain: 0.0 };
+        if let Some(start) = start {
+            let level = start[driver.original[0] as usize];
+            for (values, &original) in at.values.rows_mut().zip(&driver.original) {
+                for (state, value) in values.iter_mut().enumerate() {
+                    *value = start[self.product.index(0, state, original as usize)] - level;
+                }
+            }
+            at.gain = level * (1.0 - self.discount);
+        }
+        at
     }
 
     fn note(&mut self, status: Status, error_bound: f64, monitor: &Monitor) {
@@ -114,7 +132,7 @@ impl<'a> Gathered<'a> {
 
     fn solve_multichain(&mut self, pass: &Pass, components: &Partition, monitor: &mut Monitor) {
         let model = Unrolled::new(pass);
-        let part = multichain::solve(&model, components, monitor);
+        let part = multichain::solve(&model, components, &(), monitor);
         let whole = &mut self.solution;
         whole.gains = whole.gains.repeat(whole.values.len() / whole.gains.len());
         for state in 0..part.values.len() {

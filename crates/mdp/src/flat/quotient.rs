@@ -1,0 +1,81 @@
+//! Smaller models made from end components: one alone, or each shrunk to a node.
+
+use super::Flat;
+use crate::end_components::stays;
+use crate::graph::{NONE, Partition};
+
+/// The model in which each component is one node, which may stop. Stopping leads to the *sink*,
+/// the last node.
+///
+/// A return to the same node only repeats the choice, so actions are conditioned on leaving it.
+pub(super) struct Quotient {
+    pub flat: Flat,
+    pub node_of: Vec<u32>,
+    /// For each pair, the state and action that it stands for; `None` for stopping.
+    pub origins: Vec<Option<(u32, u32)>>,
+    /// The states of each node but the sink.
+    pub members: Vec<Vec<u32>>,
+}
+
+impl Quotient {
+    /// Stopping in a component pays `stop` of its label. Other rewards are multiplied by `weight`.
+    pub fn new(whole: &Flat, components: &Partition, stop: impl Fn(usize) -> f64, weight: f64) -> Self {
+        let mut nodes = components.clone();
+        for label in nodes.labels.iter_mut().filter(|label| **label == NONE) {
+            *label = nodes.count as u32;
+            nodes.count += 1;
+        }
+        let (members, sink) = (nodes.members(), nodes.count);
+        let (mut flat, mut origins, mut row) = (Flat::default(), Vec::new(), Vec::new());
+        for (node, states) in members.iter().enumerate() {
+            if node < components.count {
+                flat.push_certain(stop(node), sink);
+                origins.push(None);
+            }
+            for &state in states {
+                for (pair, action) in whole.pairs(state as usize).zip(0..) {
+                    let moves =
+                        whole.moves.entries(pair).map(|(next, chance)| (nodes.labels[next] as usize, chance));
+                    row.clear();
+                    row.extend(moves.filter(|entry| entry.0 != node));
+                    let leaving: f64 = row.iter().map(|entry| entry.1).sum();
+                    if leaving > 0.0 {
+                        flat.rewards.push(weight * whole.rewards[pair] / leaving);
+                        flat.moves.push_scaled(&mut row);
+                        origins.push(Some((state, action)));
+                    }
+                }
+            }
+            flat.close_state();
+        }
+        flat.push_certain(0.0, sink);
+        flat.close_state();
+        Self { flat: flat.finished(1, 2.0 * whole.rounding), node_of: nodes.labels, origins, members }
+    }
+}
+
+impl Flat {
+    /// Pushes an action with one next state.
+    pub(crate) fn push_certain(&mut self, reward: f64, next: usize) {
+        self.rewards.push(reward);
+        self.moves.push([(next, 1.0)]);
+    }
+
+    /// One end component, with the actions that stay in it. `members` are in rising order.
+    pub(super) fn component(&self, labels: &[u32], members: &[u32]) -> Self {
+        let mut part = Self::default();
+        for state in members.iter().map(|&state| state as usize) {
+            for (action, pair) in self.pairs(state).enumerate() {
+                if stays(&self, labels, state, action) {
+                    part.rewards.push(self.rewards[pair]);
+                    let place = |next| members.partition_point(|&member| member < next) as u32;
+                    part.moves.push_mapped(self.moves.row(pair), place);
+                }
+            }
+            part.close_state();
+        }
+        // Its phases may differ in size.
+        let opening = members.partition_point(|&member| (member as usize) < self.opening);
+        Self { period: self.period, opening, rounding: self.rounding, ..part }
+    }
+}

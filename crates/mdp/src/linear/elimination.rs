@@ -1,0 +1,146 @@
+//! Sparse LU of `I − discount · P` by removing states one at a time, the least connected first.
+//!
+//! Each pivot is summed from what leaves its state, so nothing is subtracted (Grassmann, Taksar and
+//! Heyman, 1985) and a probability of 1e-15 counts in full. A general sparse LU would lose that, and
+//! could not give up early on a chain that fills in.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::graph::NONE;
+use crate::sparse::{Sparse, expectation};
+
+/// The most entries that elimination may add to the chain's own, about 1 GB.
+const MAX_FILL: usize = 40_000_000;
+
+#[derive(Default)]
+pub(crate) struct Factors {
+    /// The states in order of removal, each with its pivot.
+    pivots: Vec<(u32, f64)>,
+    /// For each removal, the states that led to it, weighted.
+    lower: Sparse,
+    /// For each removal, the states that it led to.
+    upper: Sparse,
+}
+
+impl Factors {
+    /// `leak` is what each row of `discount · chain` lacks of 1. `None` after `budget` operations.
+    pub fn new(chain: &Sparse, discount: f64, leak: Vec<f64>, budget: usize) -> Option<Self> {
+        let mut graph = Remaining::new(chain, discount, leak);
+        let mut queue: BinaryHeap<_> =
+            (0..chain.rows() as u32).map(|state| Reverse((graph.cost(state), state))).collect();
+        let mut factors = Self::default();
+        while let Some(Reverse((cost, state))) = queue.pop() {
+            if graph.removed[state as usize] || cost < graph.cost(state) {
+                // Costs that rose are only noticed here.
+                queue.extend((!graph.removed[state as usize]).then(|| Reverse((graph.cost(state), state))));
+                continue;
+            }
+            if graph.work + cost > budget || graph.fill + cost > MAX_FILL {
+                return None;
+            }
+            graph.remove(state, &mut factors);
+            let step = factors.pivots.len() - 1;
+            let neighbours = factors.lower.row(step).0.iter().chain(factors.upper.row(step).0);
+            let cheap = neighbours.map(|&other| (graph.cost(other), other)).filter(|next| next.0 <= 2 * cost);
+            queue.extend(cheap.map(Reverse));
+        }
+        factors.pivots.iter().all(|pivot| pivot.1.is_normal()).then_some(factors)
+    }
+
+    /// Turns rewards into their expected discounted sums.
+    pub fn solve(&self, vector: &mut [f64]) {
+        for (step, &(state, _)) in self.pivots.iter().enumerate() {
+            let own = vector[state as usize];
+            self.lower.entries(step).for_each(|(earlier, weight)| vector[earlier] += weight * own);
+        }
+        for (step, &(state, pivot)) in self.pivots.iter().enumerate().rev() {
+            vector[state as usize] =
+                (vector[state as usize] + expectation(self.upper.row(step), vector)) / pivot;
+        }
+    }
+
+    /// Turns a starting law into expected discounted visits.
+    pub fn solve_transposed(&self, vector: &mut [f64]) {
+        for (step, &(state, pivot)) in self.pivots.iter().enumerate() {
+            let own = vector[state as usize] / pivot;
+            vector[state as usize] = own;
+            self.upper.entries(step).for_each(|(next, weight)| vector[next] += weight * own);
+        }
+        for (step, &(state, _)) in self.pivots.iter().enumerate().rev() {
+            vector[state as usize] += expectation(self.lower.row(step), vector);
+        }
+    }
+}
+
+/// The chain watched only on the states not yet removed, without its self-loops.
+struct Remaining {
+    rows: Vec<Vec<(u32, f64)>>,
+    /// Removed states stay in these lists, but not in `in_degree`.
+    sources: Vec<Vec<u32>>,
+    in_degree: Vec<usize>,
+    leak: Vec<f64>,
+    removed: Vec<bool>,
+    /// Scratch: where each state stands in the row being merged into.
+    place: Vec<u32>,
+    work: usize,
+    fill: usize,
+}
+
+impl Remaining {
+    fn new(chain: &Sparse, discount: f64, leak: Vec<f64>) -> Self {
+        let states = chain.rows();
+        let mut sources = vec![Vec::new(); states];
+        let row = |state: usize| {
+            let others = chain.entries(state).filter(|entry| entry.0 != state);
+            let row: Vec<_> = others.map(|(next, weight)| (next as u32, discount * weight)).collect();
+            row.iter().for_each(|entry| sources[entry.0 as usize].push(state as u32));
+            row
+        };
+        let rows = (0..states).map(row).collect();
+        let in_degree = sources.iter().map(Vec::len).collect();
+        let (removed, place) = (vec![false; states], vec![NONE; states]);
+        Self { rows, sources, in_degree, leak, removed, place, work: 0, fill: 0 }
+    }
+
+    /// The most entries that removing a state can add (Markowitz, 1957).
+    fn cost(&self, state: u32) -> usize {
+        self.in_degree[state as usize].saturating_mul(self.rows[state as usize].len()).min(MAX_FILL)
+    }
+
+    fn remove(&mut self, state: u32, factors: &mut Factors) {
+        let at = state as usize;
+        let (row, mut sources) = (std::mem::take(&mut self.rows[at]), std::mem::take(&mut self.sources[at]));
+        let pivot = self.leak[at] + row.iter().map(|entry| entry.1).sum::<f64>();
+        self.removed[at] = true;
+        row.iter().for_each(|entry| self.in_degree[entry.0 as usize] -= 1);
+        sources.retain(|&source| !self.removed[source as usize]);
+        factors
+            .lower
+            .push(sources.iter().map(|&source| (source as usize, self.bypass(source, state, &row, pivot))));
+        factors.upper.push(row.iter().map(|&(next, weight)| (next as usize, weight)));
+        factors.pivots.push((state, pivot));
+    }
+
+    /// Sends on what `source` sent to `state`, whose `row` this is. Returns the multiplier.
+    fn bypass(&mut self, source: u32, state: u32, row: &[(u32, f64)], pivot: f64) -> f64 {
+        let own = &mut self.rows[source as usize];
+        let place = own.iter().position(|entry| entry.0 == state);
+        let share = place.map_or(0.0, |place| own.swap_remove(place).1 / pivot);
+        own.iter().zip(0..).for_each(|(entry, place)| self.place[entry.0 as usize] = place);
+        for &(next, weight) in row.iter().filter(|entry| entry.0 != source) {
+            match own.get_mut(self.place[next as usize] as usize).filter(|entry| entry.0 == next) {
+                Some(entry) => entry.1 += share * weight,
+                None => {
+                    own.push((next, share * weight));
+                    self.sources[next as usize].push(source);
+                    self.in_degree[next as usize] += 1;
+                    self.fill += 1;
+                }
+            }
+        }
+        self.work += own.len() + row.len();
+        self.leak[source as usize] += share * self.leak[state as usize];
+        share
+    }
+}

@@ -1,0 +1,162 @@
+//! Linear programs over occupation measures.
+
+#[cfg(feature = "lp")]
+mod interior;
+mod mps;
+#[cfg(feature = "lp")]
+mod solution;
+
+#[cfg(feature = "lp")]
+pub(crate) use interior::values;
+#[cfg(feature = "lp")]
+pub use solution::ProgramSolution;
+
+use crate::error::MAX_REWARD;
+use crate::flat::Flat;
+use crate::{Criterion, Error};
+
+/// A model as a linear program, made by [`Model::linear_program`](crate::Model::linear_program).
+///
+/// There is a variable `y(s, a) ≥ 0` for each state and action, and the objective is `Σ r(s, a) y(s, a)`.
+///
+/// | Criterion | `y` is | For every state `s'` |
+/// |---|---|---|
+/// | Average | the long-run probability; each phase's sum to 1 | `Σ y(s', a) = Σ p(s' \| s, a) y(s, a)` |
+/// | Discounted, total | the expected discounted count | `Σ y(s', a) = start(s') + discount · Σ p(s' \| s, a) y(s, a)` |
+///
+/// The first is formulation (4) of Khojaste et al., so its objective and limits are for a whole cycle.
+/// It picks the best recurrent class, wherever runs start. Under the total criterion runs must end in a
+/// terminal state.
+///
+/// ```
+/// # #[cfg(feature = "lp")] {
+/// use windward_mdp::{Criterion, Goal, Mdp, Model, Options};
+///
+/// // A machine earns 1 when run gently and 3 when run hard, which it may be a quarter of the time.
+/// let mdp = Mdp::from_fn(Goal::Maximise, 1, |_, choices| {
+///     choices.add("gentle", 1.0, [(0, 1.0)]);
+///     choices.add("hard", 3.0, [(0, 1.0)]);
+/// })?;
+/// let mut program = mdp.linear_program(Criterion::Average)?;
+/// program.at_most(0.25, |state, action| f64::from(mdp.action(state, action) == Some(&"hard")))?;
+/// let solution = program.solve(&Options::default())?;
+///
+/// assert!((solution.objective() - 1.5).abs() < 1e-6);
+/// assert!((solution.policy(0)[1] - 0.25).abs() < 1e-6);
+/// # }
+/// # Ok::<(), windward_mdp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct LinearProgram {
+    flat: Flat,
+    criterion: Criterion,
+    /// -1 if the user's numbers are costs.
+    sign: f64,
+    start: Vec<f64>,
+    limits: Vec<Limit>,
+}
+
+/// `Σ usage · y ≤ most`.
+#[derive(Clone, Debug)]
+struct Limit {
+    usage: Vec<f64>,
+    most: f64,
+}
+
+impl LinearProgram {
+    pub(crate) fn new(flat: Flat, criterion: Criterion, sign: f64) -> Result<Self, Error> {
+        criterion.check()?;
+        if matches!(criterion, Criterion::Horizon { .. }) {
+            return Err(Error::Unsupported("a finite horizon has no linear program here: solve it directly"));
+        }
+        let start = vec![1.0 / flat.len() as f64; flat.len()];
+        Ok(Self { flat, criterion, sign, start, limits: Vec::new() })
+    }
+
+    /// The number of variables.
+    pub fn variables(&self) -> usize {
+        self.flat.rewards.len()
+    }
+
+    /// Weighs the states in which runs start, equally by default.
+    ///
+    /// # Errors
+    /// Under the average criterion, which has no start; or unless each state has a weight of at least 0.
+    pub fn start_from(&mut self, weights: &[f64]) -> Result<(), Error> {
+        if self.criterion == Criterion::Average {
+            return Err(Error::Unsupported("the average-reward program has no starting law"));
+        }
+        self.start = Error::checked_law(weights, self.flat.len())?;
+        Ok(())
+    }
+
+    /// Requires `Σ usage(s, a) y(s, a) ≤ most`. `usage` is given the positions of a state and an action.
+    ///
+    /// # Errors
+    /// If a number is not finite.
+    pub fn at_most(&mut self, most: f64, mut usage: impl FnMut(usize, usize) -> f64) -> Result<(), Error> {
+        let pairs = (0..self.flat.len())
+            .flat_map(|state| (0..self.flat.pairs(state).len()).map(move |action| (state, action)));
+        let usage: Vec<f64> = pairs.map(|(state, action)| usage(state, action)).collect();
+        if let Some(&value) =
+            usage.iter().chain([&most]).find(|number| !(0.0..=MAX_REWARD).contains(&number.abs()))
+        {
+            return Err(Error::Setting {
+                name: "number in a constraint",
+                value,
+                allowed: "between -1e150 and 1e150",
+            });
+        }
+        self.limits.push(Limit { usage, most });
+        Ok(())
+    }
+
+    /// Requires `Σ usage(s, a) y(s, a) ≥ least`.
+    ///
+    /// # Errors
+    /// If a number is not finite.
+    pub fn at_least(&mut self, least: f64, mut usage: impl FnMut(usize, usize) -> f64) -> Result<(), Error> {
+        self.at_most(-least, |state, action| -usage(state, action))
+    }
+
+    /// The rows that sum a phase's probabilities. They follow the balance of each state, and the
+    /// limits follow them.
+    fn phase_rows(&self) -> usize {
+        if self.criterion == Criterion::Average { self.flat.period } else { 0 }
+    }
+
+    fn right_sides(&self) -> Vec<f64> {
+        let starts = self.start.iter().map(|&weight| if self.phase_rows() > 0 { 0.0 } else { weight });
+        let limits = self.limits.iter().map(|limit| limit.most);
+        starts.chain(std::iter::repeat_n(1.0, self.phase_rows())).chain(limits).collect()
+    }
+
+    /// Whether the program counts a visit to this state as the last.
+    fn ends_at(&self, state: usize) -> bool {
+        let rests = |pair| self.flat.rewards[pair] == 0.0 && self.flat.moves.row(pair).0 == [state as u32];
+        self.criterion == Criterion::Total && self.flat.pairs(state).all(rests)
+    }
+
+    /// The non-zero coefficients of a variable, by rising row.
+    fn column(&self, state: usize, pair: usize) -> Vec<(usize, f64)> {
+        let (flat, discount) =
+            (&self.flat, if self.ends_at(state) { 0.0 } else { self.criterion.discount() });
+        let others = || flat.moves.entries(pair).filter(|entry| entry.0 != state);
+        let leaving: f64 = others().map(|entry| entry.1).sum();
+        let mut column: Vec<_> =
+            others().map(|(next, probability)| (next, -discount * probability)).collect();
+        column.push((state, 1.0 - discount + discount * leaving));
+        column.extend((self.phase_rows() > 0).then(|| (flat.len() + state / flat.opening, 1.0)));
+        column.extend(
+            (flat.len() + self.phase_rows()..).zip(self.limits.iter().map(|limit| limit.usage[pair])),
+        );
+        column.retain(|entry| entry.1 != 0.0);
+        column.sort_unstable_by_key(|entry| entry.0);
+        column
+    }
+}
+
+#[cfg(not(feature = "lp"))]
+pub(crate) fn values(_: &Flat, _: Criterion, _: &mut crate::monitor::Monitor) -> Result<Vec<f64>, Error> {
+    Err(Error::Unsupported("linear programming needs the feature `lp` of windward-mdp"))
+}

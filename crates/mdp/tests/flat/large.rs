@@ -1,0 +1,105 @@
+//! Models too large to enumerate, of shapes that need each of the linear solvers.
+
+use windward_mdp::Criterion::{Average, Discounted, Total};
+use windward_mdp::{Criterion, Mdp, Method, Model, Options, Solution, Status};
+
+use crate::random::garnet;
+use crate::{answers, distance, go, model};
+
+/// The default's solution. It must take few passes, as must Howard's method, and agree with that.
+#[track_caller]
+fn solved_quickly(mdp: &Mdp, criterion: Criterion, passes: usize) -> Solution {
+    let [default, howard] = [Method::Auto, Method::PolicyIteration].map(|method| {
+        let options =
+            Options::default().with_method(method).with_relative_tolerance(1e-7).with_max_iterations(passes);
+        mdp.solve(criterion, &options).unwrap()
+    });
+    assert_eq!([default.status(), howard.status()], [Status::Converged; 2]);
+    assert_eq!(howard.method(), Method::PolicyIteration);
+    assert!(distance(&answers(&default), &answers(&howard)) <= default.error_bound() + howard.error_bound());
+    default
+}
+
+#[test]
+fn a_ring_of_100_000_states_is_stored_and_solved_sparsely() {
+    let states = 100_000;
+    let mdp = model((0..states).map(|state| vec![go(f64::from(state == 0), (state + 1) % states)]).collect());
+    assert_eq!(mdp.transitions(), states);
+    let solution = solved_quickly(&mdp, Average, 40);
+    assert!((solution.gain(0).unwrap() - 1e-5).abs() <= solution.error_bound());
+    let solution = solved_quickly(&mdp, Discounted(0.999), 40);
+    assert!((solution.values()[states - 1000] - 0.999_f64.powi(1000)).abs() <= solution.error_bound());
+}
+
+#[test]
+fn a_random_walk_takes_its_known_time_to_end() {
+    let last = 1000;
+    let step = |state: usize| match state % last {
+        0 => vec![go(0.0, state)],
+        _ => vec![(-1.0, vec![(state - 1, 0.5), (state + 1, 0.5)])],
+    };
+    let solution = solved_quickly(&model((0..=last).map(step).collect()), Total, 100);
+    let expected: Vec<f64> = (0..=last).map(|state| -((state * (last - state)) as f64)).collect();
+    assert!(distance(solution.values(), &expected) <= solution.error_bound());
+}
+
+#[test]
+fn a_slow_walk_between_two_classes_mixes_their_gains() {
+    let last = 1000;
+    let step = |state: usize| match state % last {
+        0 => vec![go(state as f64, state)],
+        _ => vec![(0.0, vec![(state - 1, 0.5), (state + 1, 0.5)])],
+    };
+    let solution = solved_quickly(&model((0..=last).map(step).collect()), Average, 100);
+    let expected: Vec<f64> = (0..=last).map(|state| state as f64).collect();
+    assert!(distance(&answers(&solution), &expected) <= solution.error_bound());
+}
+
+#[test]
+fn a_long_queue_with_a_choice_of_service_is_solved() {
+    let last = 2000;
+    let serve = |state: usize, rate: f64| {
+        let row = vec![(last.min(state + 1), 0.3), (state.saturating_sub(1), rate), (state, 0.7 - rate)];
+        (-0.001 * state as f64 - 10.0 * rate * rate, row)
+    };
+    let mdp =
+        model((0..=last).map(|state| [0.25, 0.3, 0.35].map(|rate| serve(state, rate)).into()).collect());
+    let solution = solved_quickly(&mdp, Average, 60);
+    assert!(
+        solution.policy()[..last / 2].is_sorted() && mdp.duality(&solution).unwrap().relative_gap() < 1e-5
+    );
+}
+
+#[test]
+fn a_slippery_grid_is_crossed() {
+    let side = 40_usize;
+    let towards = |state: usize, way: usize| {
+        let (row, column) = (state / side, state % side);
+        let (row, column) =
+            [(row + 1, column), (row, column + 1), (row.max(1) - 1, column), (row, column.max(1) - 1)]
+                [way % 4];
+        row.min(side - 1) * side + column.min(side - 1)
+    };
+    let slipping = |state, way: usize| {
+        [(0, 0.8), (1, 0.1), (3, 0.1)].map(|(turn, chance)| (towards(state, way + turn), chance))
+    };
+    let mut table: crate::Table = (0..side * side)
+        .map(|state| (0..4).map(|way| (-1.0, slipping(state, way).into())).collect())
+        .collect();
+    table[0] = vec![go(0.0, 0)];
+    let mdp = model(table);
+    for criterion in [Total, Discounted(0.999)] {
+        let swept = mdp.solve(criterion, &Options::default().with_method(Method::ValueIteration)).unwrap();
+        assert!(distance(solved_quickly(&mdp, criterion, 150).values(), swept.values()) < 1e-5);
+    }
+}
+
+#[test]
+fn answers_do_not_depend_on_the_number_of_threads() {
+    let mdp = model(garnet(30_000, 2, 6, 6));
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| solved_quickly(&mdp, Discounted(0.99), 20))
+    });
+    assert!(one == three);
+}
