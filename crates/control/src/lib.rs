@@ -4,7 +4,7 @@
 //! [`Chain`](windward_core::Chain), and [`Foresight`] gives the most that any controller could earn.
 //!
 //! The default feature `feedback` adds control in continuous time: `Pid`, `StateFeedback` (LQR and
-//! receding-horizon control), `LinearMpc` and its solver `Qp`.
+//! receding-horizon control), `LinearMpc`, the nonlinear `Nmpc`, their solver `Qp`, and the estimator `Ekf`.
 //!
 //! ```
 //! use windward_control::{Criterion, Options, Plan};
@@ -62,6 +62,8 @@ mod foresight;
 mod greedy;
 #[cfg(feature = "feedback")]
 mod linear;
+#[cfg(feature = "feedback")]
+mod nonlinear;
 mod outlook;
 #[cfg(feature = "feedback")]
 mod pid;
@@ -79,6 +81,11 @@ pub use error::Error;
 pub use foresight::Foresight;
 #[cfg(feature = "feedback")]
 pub use linear::{LinearLimit, LinearMpc, Mode, StateFeedback, StateSpace, Weights};
+#[cfg(feature = "feedback")]
+pub use nonlinear::{
+    Breach, Ekf, Limit, Nmpc, NmpcProblem, NmpcSolution, NmpcStatus, Offset, OffsetKind, Outputs, Quantity,
+    States, StopReason, Tail, Uncertainty,
+};
 pub use outlook::{LookAhead, Outlook};
 #[cfg(feature = "feedback")]
 pub use pid::{Pid, PidGains};

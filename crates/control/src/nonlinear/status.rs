@@ -1,0 +1,84 @@
+//! What a solve returns.
+
+use std::fmt;
+
+/// The worst breach of a hard [`Limit`](crate::Limit) in a plan.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Breach {
+    /// The limit's name.
+    pub name: String,
+    /// The predicted step after which it is worst, counted from 1.
+    pub step: usize,
+    /// In the quantity's own unit: positive above the range, negative below.
+    pub excess: f64,
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let side = if self.excess > 0.0 { "above its upper" } else { "below its lower" };
+        write!(f, "{} is {:.3e} {side} limit after step {}", self.name, self.excess.abs(), self.step)
+    }
+}
+
+/// Why a solve stopped short of the optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// It reached [`max_iterations`](crate::NmpcProblem::max_iterations).
+    Iterations,
+    /// It reached the [`time_limit`](crate::NmpcProblem::time_limit).
+    Time,
+    /// No step improved the plan: the model has a kink, or its slopes overflow or drown in rounding.
+    NoProgress,
+}
+
+/// How a solve ended.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum NmpcStatus {
+    /// A local optimum, at which every hard limit holds.
+    Converged,
+    /// The plan is the cheapest one met that keeps the hard limits. If none did, it is the last
+    /// one, and its breach is given.
+    Stopped(StopReason, Option<Breach>),
+    /// No plan near this one keeps the hard limits, and this one breaks them least.
+    Infeasible(Breach),
+}
+
+impl fmt::Display for NmpcStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Converged => write!(f, "converged"),
+            Self::Infeasible(breach) => write!(f, "infeasible: {breach}"),
+            Self::Stopped(reason, breach) => {
+                f.write_str(match reason {
+                    StopReason::Iterations => "stopped at the limit on iterations",
+                    StopReason::Time => "stopped at the limit on time",
+                    StopReason::NoProgress => "stopped for lack of progress",
+                })?;
+                breach.iter().try_for_each(|breach| write!(f, ": {breach}"))
+            }
+        }
+    }
+}
+
+/// The outcome of [`Nmpc::solve`](crate::Nmpc::solve).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[must_use]
+pub struct NmpcSolution<const M: usize> {
+    /// The input to apply now. It is within the input limits whatever the status.
+    pub input: [f64; M],
+    /// How the solve ended.
+    pub status: NmpcStatus,
+    /// The plan's cost, with its penalties.
+    pub objective: f64,
+    /// The part of that which soft limits add.
+    pub penalty: f64,
+    /// The quadratic programs that were set up.
+    pub iterations: usize,
+    /// The largest move that the last iteration asked of an input, as a share of the input's scale.
+    /// It estimates the error before that move. `None` if no iteration was completed.
+    pub residual: Option<f64>,
+}
