@@ -3,6 +3,7 @@
 //! | Module | Plant |
 //! |---|---|
 //! | [`dot500pro`] | A hydraulic wind turbine that makes electricity and fresh water |
+//! | [`hybrid`] | An offshore pump on a gas turbine, a wind turbine and a battery |
 //! | [`reservoir`] | A hydro reservoir and thermal plant that meet a constant demand |
 //! | [`thermal_backup`] | Ramp-limited thermal units that cover demand net of wind |
 //! | [`solar_desalination`] | Reverse-osmosis modules on a solar array and a battery |
@@ -23,6 +24,7 @@
 pub mod blending;
 pub mod dot500pro;
 mod error;
+pub mod hybrid;
 mod parameters;
 mod plant_file;
 pub mod reservoir;
