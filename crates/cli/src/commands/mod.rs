@@ -1,4 +1,5 @@
 mod forecast;
+mod hybrid;
 mod inspect;
 mod plan;
 mod rotor;
@@ -14,6 +15,7 @@ pub enum Command {
     Plan(plan::Args),
     Run(run::Args),
     Inspect(inspect::Args),
+    Hybrid(hybrid::Args),
     Rotor(rotor::Args),
     Turbine(turbine::Args),
     Forecast(forecast::Args),
@@ -25,6 +27,7 @@ impl Command {
         match self {
             Self::Plan(args) => plan::run(&args, console),
             Self::Run(args) => run::run(&args, console),
+            Self::Hybrid(args) => hybrid::run(&args, console),
             Self::Forecast(args) => forecast::run(&args, console),
             Self::Rotor(args) => rotor::run(&args, console),
             Self::Seasonal(args) => seasonal::run(&args, console),

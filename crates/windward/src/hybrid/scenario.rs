@@ -1,0 +1,213 @@
+//! The weather, the demand and the sensors' noise of a run.
+
+use std::f64::consts::TAU;
+use std::fmt::Write;
+
+use windward_series::{ReadOptions, Reading, read_bytes};
+use windward_wind::{Inflow, InflowError, Kaimal, TurbulenceClass};
+
+use super::options::check_range;
+use crate::{Error, Source};
+
+pub(super) const MAX_WIND_M_PER_S: f64 = 75.0;
+const MAX_SECONDS: f64 = 86_400.0;
+const WIND_PERIOD_S: f64 = 10.0;
+const FLOW_PERIOD_S: f64 = 20.0;
+const RECORD_STEP_S: f64 = 1.0;
+
+/// What the sensors do to each state.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Noise {
+    /// They read it exactly.
+    #[default]
+    None,
+    /// Each reading is off by a share drawn evenly from minus to plus this.
+    Dynamic(f64),
+    /// Every reading is too high by this share.
+    Static(f64),
+}
+
+/// What a run is put through.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// What reports call it.
+    pub name: String,
+    /// The wind. The run lasts as long as it does.
+    pub wind: Inflow,
+    /// The amplitude, in m³/h, with which the flow reference swings every 20 s.
+    pub flow_swing: f64,
+    /// Energy in the battery at the start, beyond the parameters'.
+    pub extra_battery_kwh: f64,
+    /// The sensors' noise.
+    pub noise: Noise,
+    /// Sentences on what was read, assumed or made up.
+    pub notes: Vec<String>,
+}
+
+impl Scenario {
+    /// The thesis's nine cases.
+    pub const CASES: [&str; 9] = [
+        "gentle",
+        "fresh",
+        "strong",
+        "gale",
+        "var_wind",
+        "var_flow",
+        "var_both",
+        "noise_dynamic",
+        "noise_static",
+    ];
+
+    /// One of [`CASES`](Self::CASES), or `turbulent`: an hour of class B turbulence about 10 m/s, from `seed`.
+    ///
+    /// # Errors
+    /// [`Error::Setting`] for any other name.
+    pub fn case(name: &str, seed: u64) -> Result<Self, Error> {
+        let varying = |wind_swing: f64, flow_swing| {
+            let wind = |time_s: f64| [9.0 + wind_swing * (TAU * time_s / WIND_PERIOD_S).sin(), 0.0];
+            let scenario = Self::synthetic(name.into(), Inflow::from_fn(90.0, 0.05, wind))?;
+            Ok(Self { flow_swing, extra_battery_kwh: 7.0, ..scenario })
+        };
+        let noisy = |noise| Ok(Self { noise, ..Self::steady(9.0, 60.0)? });
+        let scenario: Result<Self, Error> = match name {
+            "gentle" => Self::steady(4.0, 60.0),
+            "fresh" => Self::steady(9.0, 60.0),
+            "strong" => Self::steady(12.0, 60.0),
+            "gale" => Self::steady(18.0, 60.0),
+            "var_wind" => varying(2.0, 0.0),
+            "var_flow" => varying(0.0, 30.0),
+            "var_both" => varying(2.0, 30.0),
+            "noise_dynamic" => noisy(Noise::Dynamic(0.01)),
+            "noise_static" => noisy(Noise::Static(0.01)),
+            "turbulent" => Self::turbulent(10.0, TurbulenceClass::B, 3600.0, seed),
+            _ => {
+                Err(Error::setting("the case", name, format!("one of {}, turbulent", Self::CASES.join(", "))))
+            }
+        };
+        Ok(Self { name: name.into(), ..scenario? })
+    }
+
+    /// A steady wind in m/s.
+    ///
+    /// # Errors
+    /// For a wind outside 0 to 75 m/s, or a length outside 1 s to a day.
+    pub fn steady(wind: f64, seconds: f64) -> Result<Self, Error> {
+        check_size(wind, seconds)?;
+        Self::synthetic(format!("steady {wind} m/s"), Inflow::steps(&[wind], seconds, seconds))
+    }
+
+    /// IEC turbulence with Kaimal's spectrum about a `mean` in m/s, averaged over a 126 m rotor 90 m up.
+    ///
+    /// # Errors
+    /// As [`steady`](Self::steady), and for a mean under 0.1 m/s.
+    pub fn turbulent(mean: f64, class: TurbulenceClass, seconds: f64, seed: u64) -> Result<Self, Error> {
+        check_size(mean, seconds)?;
+        let wind = Kaimal::new(class, 90.0).averaged_over(126.0).generate(mean, seconds, 0.2, seed);
+        let mut scenario = Self::synthetic(format!("turbulence about {mean} m/s"), wind)?;
+        scenario.notes = vec![format!(
+            "The wind is synthetic: IEC class {class:?} turbulence about {mean} m/s, averaged over a 126 m rotor, \
+             from seed {seed}."
+        )];
+        Ok(scenario)
+    }
+
+    /// Up to `seconds` of a wind record, from the reading that covers `from_s` seconds after its first.
+    /// Gaps are closed up, and gusts are simulated from `seed` if the readings are 3 s or more apart.
+    ///
+    /// # Errors
+    /// For a length outside 1 s to a day, too little record after `from_s`, readings over three hours
+    /// apart, or a speed outside 0 to 75 m/s.
+    pub fn from_record(source: &Source, from_s: f64, seconds: f64, seed: u64) -> Result<Self, Error> {
+        check_size(0.0, seconds)?;
+        check_range("the start within the record (s)", from_s, 0.0, source.record.summary().duration_s)?;
+        let refused = |fault: String| Error::Record { source_name: source.name.clone(), fault };
+        let step_s = source.record.step_s();
+        let later = source.record.readings().skip_while(|reading| reading.elapsed_s + step_s <= from_s);
+        let readings: Vec<Reading> = later.take((seconds / step_s).ceil() as usize + 1).collect();
+        if let Some(odd) = readings.iter().find(|reading| !(0.0..=MAX_WIND_M_PER_S).contains(&reading.value))
+        {
+            let Reading { elapsed_s, value, .. } = odd;
+            return Err(refused(format!(
+                "the wind at {elapsed_s} s is {value}, not 0 to {MAX_WIND_M_PER_S} m/s"
+            )));
+        }
+        let too_short = || refused(format!("too little of the record is left after {from_s} s"));
+        let [first, _, ..] = &readings[..] else { return Err(too_short()) };
+        let record =
+            read_bytes(&source.name, closed_up(&readings, step_s).as_bytes(), &ReadOptions::default())?;
+        let series =
+            windward_wind::at_step(&record, RECORD_STEP_S, seed).map_err(|e| refused(e.to_string()))?;
+        let [_, .., last] = series.values() else { return Err(too_short()) };
+        let length_s = seconds.min(series.len() as f64 * RECORD_STEP_S);
+        let speed =
+            |time_s: f64| *series.values().get((time_s / RECORD_STEP_S).round() as usize).unwrap_or(last);
+        let step_s = length_s / (length_s / RECORD_STEP_S).ceil();
+        let wind = Inflow::from_fn(length_s, step_s, |time_s| [speed(time_s), 0.0]);
+        let gaps = readings[1..].iter().filter(|reading| reading.follows_gap).count();
+        let mut notes = source.notes();
+        notes.push(format!(
+            "The run uses {length_s} s from {} s on; gaps closed up: {gaps}.",
+            first.elapsed_s
+        ));
+        notes.extend(windward_wind::at_step_note(&record, RECORD_STEP_S));
+        notes.push("The record is taken as the wind over the whole rotor, at hub height.".into());
+        Ok(Self { notes, ..Self::synthetic(source.name.clone(), wind)? })
+    }
+
+    /// Any wind, with a steady demand and exact sensors.
+    pub fn new(name: impl Into<String>, wind: Inflow) -> Self {
+        Self {
+            name: name.into(),
+            wind,
+            flow_swing: 0.0,
+            extra_battery_kwh: 0.0,
+            noise: Noise::None,
+            notes: Vec::new(),
+        }
+    }
+
+    fn synthetic(name: String, wind: Result<Inflow, InflowError>) -> Result<Self, Error> {
+        let wind =
+            wind.map_err(|fault| Error::Record { source_name: name.clone(), fault: fault.to_string() })?;
+        Ok(Self { notes: vec!["The wind is synthetic.".into()], ..Self::new(name, wind) })
+    }
+
+    pub(super) fn check(&self) -> Result<(), Error> {
+        check_range("the length of the run (s)", self.wind.seconds().floor(), 1.0, MAX_SECONDS)?;
+        check_range("the flow's swing (m³/h)", self.flow_swing, 0.0, 1e6)?;
+        check_range("the extra energy in the battery (kWh)", self.extra_battery_kwh, 0.0, 1e12)?;
+        match self.noise {
+            Noise::None => Ok(()),
+            Noise::Dynamic(share) | Noise::Static(share) => {
+                check_range("the noise, as a share,", share, -0.5, 0.5)
+            }
+        }
+    }
+
+    pub(super) fn wind_at(&self, time_s: f64) -> f64 {
+        self.wind.at(time_s)[0]
+    }
+
+    pub(super) fn flow_at(&self, mean: f64, time_s: f64) -> f64 {
+        mean + self.flow_swing * (TAU * time_s / FLOW_PERIOD_S).sin()
+    }
+}
+
+fn check_size(wind: f64, seconds: f64) -> Result<(), Error> {
+    check_range("the wind (m/s)", wind, 0.0, MAX_WIND_M_PER_S)?;
+    check_range("the length of the run (s)", seconds, 1.0, MAX_SECONDS)
+}
+
+/// The readings as a record of their own, so that gusts are simulated for them and not for a whole year.
+fn closed_up(readings: &[Reading], step_s: f64) -> String {
+    let has_std = readings.iter().any(|reading| reading.std.is_some());
+    let mut csv = format!("elapsed_s,wind_speed{}", if has_std { ",wind_speed_std" } else { "" });
+    for (index, reading) in readings.iter().enumerate() {
+        let std = reading.std.map_or(if has_std { "," } else { "" }.into(), |std| format!(",{std}"));
+        // Writing to a string cannot fail.
+        _ = write!(csv, "\n{:.6},{}{std}", index as f64 * step_s, reading.value);
+    }
+    csv + "\n"
+}
