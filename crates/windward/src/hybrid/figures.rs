@@ -8,6 +8,11 @@ use crate::Error;
 
 const MAX_MARKERS: usize = 300;
 
+/// To so many decimals, and never −0.
+pub(super) fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0
+}
+
 /// States over time, and what the legends call them.
 pub(super) struct Course {
     pub name: &'static str,
@@ -21,8 +26,9 @@ impl Course {
         Self { name, times, states }
     }
 
-    fn values(&self, quantity: impl FnMut(&[f64; 10]) -> f64) -> Vec<f64> {
-        self.states.iter().map(quantity).collect()
+    /// Rounded, so that an actuator at its stop is not drawn as a spike of 1e-17.
+    fn values(&self, quantity: impl Fn(&[f64; 10]) -> f64) -> Vec<f64> {
+        self.states.iter().map(|x| rounded(quantity(x), 6)).collect()
     }
 }
 

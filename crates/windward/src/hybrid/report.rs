@@ -3,7 +3,7 @@
 use windward_plants::hybrid::Parameters;
 use windward_report::{Cell, LineChart, Report, Table};
 
-use super::figures::{Course, add_figures};
+use super::figures::{Course, add_figures, rounded};
 use super::{Estimator, Noise, Options, Snapshot, Study, Totals};
 use crate::Error;
 
@@ -76,8 +76,8 @@ impl Study {
     /// Whether predictive control saved gas against the rule, and the figures behind that.
     pub fn verdict(&self) -> (String, String) {
         let (nmpc, rule, saved) = (self.nmpc.totals, self.rule.totals, self.gas_saved_kwh());
-        let headline = if nmpc.gas_kwh.max(rule.gas_kwh) < 0.005 {
-            "Neither controller needs gas".into()
+        let headline = if nmpc.gas_kwh < 0.005 && saved < 0.005 {
+            "Neither controller needs gas to keep the pump running".into()
         } else if saved.abs() < (TIE * rule.gas_kwh).max(0.005) {
             "Predictive control and the rule need the same gas, within 1%".into()
         } else {
@@ -89,8 +89,12 @@ impl Study {
         };
         let mut reason = format!(
             "The gas turbine gives {:.2} kWh against {:.2} kWh under the rule, and the battery ends at {:.2} kWh \
-             against {:.2} kWh. Counting both, the saving is {saved:.2} kWh.",
-            nmpc.gas_kwh, rule.gas_kwh, nmpc.end_battery_kwh, rule.end_battery_kwh
+             against {:.2} kWh. With credit for the fuller battery, the saving is {:.2} kWh.",
+            nmpc.gas_kwh,
+            rule.gas_kwh,
+            nmpc.end_battery_kwh,
+            rule.end_battery_kwh,
+            rounded(saved, 2)
         );
         if (nmpc.water_m3 - rule.water_m3).abs() > TIE * rule.water_m3 {
             reason += &format!(
@@ -155,8 +159,7 @@ impl Study {
 impl Snapshot {
     /// The outcome, as names with values.
     pub fn summary(&self) -> Vec<(&'static str, String)> {
-        // Adding zero turns −0 into 0.
-        let [flow, throttle, pitch] = self.solution.input.map(|rate| (rate * 1e6).round() / 1e6 + 0.0);
+        let [flow, throttle, pitch] = self.solution.input.map(|rate| rounded(rate, 6));
         let solution = &self.solution;
         vec![
             ("Status", solution.status.to_string()),

@@ -7,7 +7,7 @@ use windward_plants::hybrid::state;
 
 use super::options::check_range;
 use super::scenario::MAX_WIND_M_PER_S;
-use super::{Options, Predictive, Run, Scenario};
+use super::{Options, Predictive, Run, Scenario, Totals};
 use crate::Error;
 
 const STATE_NAMES: [&str; 10] = [
@@ -47,14 +47,15 @@ impl Study {
         Ok(Self { scenario, options, nmpc, rule })
     }
 
-    /// The gas turbine's energy under the rule, less that under predictive control. What one leaves
-    /// in the battery beyond the other counts as gas saved, since draining it saves nothing lasting.
-    /// Zero if neither burns any.
+    /// The gas turbine's energy under the rule, less that under predictive control.
+    ///
+    /// Draining the battery saves nothing lasting, so the controller that leaves it fuller is credited
+    /// with the difference, up to the gas that it burnt.
     pub fn gas_saved_kwh(&self) -> f64 {
-        let (nmpc, rule) = (self.nmpc.totals, self.rule.totals);
-        let burnt = nmpc.gas_kwh.max(rule.gas_kwh);
-        (rule.gas_kwh - nmpc.gas_kwh + nmpc.end_battery_kwh - rule.end_battery_kwh)
-            .clamp(-burnt.abs(), burnt.abs())
+        let needed = |own: Totals, other: Totals| {
+            (own.gas_kwh - (own.end_battery_kwh - other.end_battery_kwh).max(0.0)).max(0.0)
+        };
+        needed(self.rule.totals, self.nmpc.totals) - needed(self.nmpc.totals, self.rule.totals)
     }
 }
 

@@ -48,8 +48,8 @@ impl Meter {
 
     pub fn add(&mut self, plant: &Hybrid<SimulatedCp>, time_s: f64, x: &[f64; 10], flow_reference: f64) {
         let (totals, powers, hours) = (&mut self.totals, plant.powers(x), self.step_s / 3600.0);
-        totals.gas_kwh += powers.gas_kw * hours;
-        totals.fuel_kwh += x[state::LOSSLESS_POWER] * hours;
+        totals.gas_kwh += powers.gas_kw.max(0.0) * hours;
+        totals.fuel_kwh += x[state::LOSSLESS_POWER].max(0.0) * hours;
         totals.wind_kwh += powers.wind_kw * hours;
         totals.pump_kwh += powers.pump_kw * hours;
         totals.water_m3 += x[state::FLOW] * hours;

@@ -49,6 +49,19 @@ fn energy_is_conserved_under_both_controllers() {
 }
 
 #[test]
+fn neither_a_drained_battery_nor_surplus_wind_counts_as_gas_saved() {
+    let study = |case| Study::run(Scenario::case(case, 0).unwrap(), Options::default()).unwrap();
+    let (fresh, gale) = (study("fresh"), study("gale"));
+    assert!(
+        fresh.rule.totals.gas_kwh > fresh.nmpc.totals.gas_kwh + 4.0 && fresh.gas_saved_kwh().abs() < 0.05
+    );
+    assert!(
+        gale.rule.totals.end_battery_kwh > gale.nmpc.totals.end_battery_kwh + 1.0
+            && gale.gas_saved_kwh() == 0.0
+    );
+}
+
+#[test]
 fn the_rule_holds_the_flow_the_battery_and_the_rating() {
     for case in ["gentle", "fresh", "strong", "gale"] {
         let run = Run::rule(&Scenario::case(case, 0).unwrap(), &Options::default()).unwrap();
