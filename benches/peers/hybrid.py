@@ -11,6 +11,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+
 from hybrid_problem import MAX_RATES, Array, Peer, Problem, torque_demand
 
 CASES = "gentle fresh strong gale var_wind var_flow var_both noise_dynamic noise_static".split()
