@@ -1,11 +1,10 @@
 //! Arguments that several commands share.
 
-use windward::series::{DecimalMark, ReadOptions, TableOptions};
+use windward::series::{DateOrder, DecimalMark, ReadOptions, SpeedUnit, TableOptions};
 
 /// How a table was saved, where the file does not show it.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the file")]
-#[allow(dead_code, reason = "the record reader is moving onto these options")]
 pub struct TableArgs {
     /// The sheet of a workbook, or the file in a zip archive [default: the one that holds the data]
     #[arg(long, value_name = "NAME")]
@@ -21,7 +20,6 @@ pub struct TableArgs {
     decimal: Option<String>,
 }
 
-#[allow(dead_code, reason = "the record reader is moving onto these options")]
 impl TableArgs {
     pub fn options(&self) -> TableOptions {
         let mut options = TableOptions::default();
@@ -46,7 +44,7 @@ fn separator(text: &str) -> Result<char, &'static str> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the record")]
 pub struct ReadArgs {
-    /// The column of values [default: the wind speed, or the only column]
+    /// The column of values: its name, a height such as 80m, or "column 3" [default: the wind speed, or the only column]
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
     /// The column of standard deviations [default: the one that matches the values]
@@ -55,6 +53,23 @@ pub struct ReadArgs {
     /// The time between rows, for a file without times
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     step: Option<f64>,
+    /// The unit of the wind speeds: m/s, knots, km/h, mph, ft/s, cm/s or "0.1 m/s" [default: as stated, or m/s]
+    #[arg(long, value_name = "UNIT")]
+    unit: Option<SpeedUnit>,
+    /// A further word or number that stands for a missing value; may be repeated
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    missing: Vec<String>,
+    /// The column of dates or times, where there are several [default: detected]
+    #[arg(long, value_name = "NAME")]
+    time_column: Option<String>,
+    /// The order of day, month and year in dates such as 01/02/2024 [default: detected]
+    #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy", "ymd"])]
+    date_order: Option<String>,
+    /// The zone of the file's clock, such as Europe/Berlin or -05:00; times then become UTC
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<String>,
+    #[command(flatten)]
+    table: TableArgs,
 }
 
 impl ReadArgs {
@@ -63,6 +78,16 @@ impl ReadArgs {
         options.column.clone_from(&self.column);
         options.std_column.clone_from(&self.std_column);
         options.step_s = self.step;
+        options.unit = self.unit;
+        options.missing.clone_from(&self.missing);
+        options.time_column.clone_from(&self.time_column);
+        options.date_order = self.date_order.as_deref().map(|order| match order {
+            "dmy" => DateOrder::DayFirst,
+            "mdy" => DateOrder::MonthFirst,
+            _ => DateOrder::YearFirst,
+        });
+        options.time_zone.clone_from(&self.time_zone);
+        options.table = self.table.options();
         options
     }
 }

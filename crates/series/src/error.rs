@@ -1,5 +1,7 @@
 //! What can be wrong with a record.
 
+use crate::read::SpeedUnit;
+
 /// The result of reading or reshaping a record.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -30,7 +32,7 @@ pub enum Error {
     BadCell { file: String, line: u64, column: String, value: String, fault: String },
     #[error("{file}: the file is empty")]
     Empty { file: String },
-    #[error("{file}: the file has a header but no rows of data")]
+    #[error("{file}: the file has no rows of data")]
     NoRows { file: String },
     #[error("{file}, line {line}: past the limit of {limit} {unit}")]
     PastLimit { file: String, line: u64, limit: u64, unit: &'static str },
@@ -47,10 +49,20 @@ pub enum Error {
     RepeatedColumn { file: String, name: String, count: usize },
     #[error("{file}: cannot tell which column to read; choose with --column from {}", list(choices))]
     AmbiguousColumn { file: String, choices: Vec<String> },
-    #[error("{file}, line {line}, column {column:?}: {value:?} is not a number")]
-    NotANumber { file: String, line: u64, column: String, value: String },
-    #[error("{file}, line {line}, column {column:?}: {value:?} is not {expected}")]
-    BadTime { file: String, line: u64, column: String, value: String, expected: &'static str },
+    #[error("{file}, line {line}: dates such as {value} can be read in several ways; give {}", choices.join(" or "))]
+    AmbiguousDates { file: String, line: u64, value: String, choices: Vec<String> },
+    #[error(
+        "{file}: the clocks of --time-zone skip {time}; if the logger keeps standard time all year, \
+         give its offset instead, as in --time-zone +01:00"
+    )]
+    SkippedTime { file: String, time: String },
+    #[error(
+        "{file}, column {column:?} cannot be a wind speed in {unit}: {evidence}; give its --unit, \
+         or choose another with --column"
+    )]
+    NotWind { file: String, column: String, unit: SpeedUnit, evidence: String },
+    #[error("{file} cannot be joined to {first_file}: one is in {unit:?}, the other in {first_unit:?}")]
+    MixedUnits { file: String, unit: String, first_file: String, first_unit: String },
     #[error(
         "{file}: no column holds timestamps or elapsed seconds; \
          give the time between rows with --step SECONDS"

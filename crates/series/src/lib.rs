@@ -2,7 +2,8 @@
 //!
 //! [`read`] turns files into a [`Record`]: the valid readings of one column, at the times they
 //! were taken. [`Record::resample`] turns that into a [`Series`]: evenly spaced values in unbroken
-//! stretches, which is what models and backtests take.
+//! stretches, which is what models and backtests take. [`TextTable`], the layer under the reader,
+//! serves any other table that people save.
 //!
 //! ```
 //! use windward_series::{ReadOptions, read_bytes};
@@ -19,7 +20,6 @@
 //! # Ok::<(), windward_series::Error>(())
 //! ```
 
-#[allow(dead_code, reason = "the record reader is moving onto this layer")]
 mod cell;
 mod correlation;
 mod error;
@@ -27,14 +27,13 @@ mod read;
 mod record;
 mod resample;
 mod series;
-#[allow(dead_code, unused_imports, reason = "the record reader is moving onto this layer")]
 mod table;
 mod tally;
 
 pub use cell::number::DecimalMark;
 pub use error::{Error, Result};
 pub use jiff::civil::DateTime;
-pub use read::{Quantity, ReadOptions, read, read_bytes};
+pub use read::{DateOrder, Quantity, ReadOptions, SpeedUnit, read, read_bytes};
 pub use record::{Reading, Record, Summary};
 pub use series::{Series, StretchStart};
 pub use table::{Limits, TableOptions, TableRow, TextTable};

@@ -5,6 +5,11 @@ use jiff::{SignedDuration, civil::DateTime};
 /// Times are whole microseconds, so that equal times compare equal.
 pub(crate) const MICROS_PER_S: f64 = 1e6;
 
+/// The date and time that is `time_us` after the start of 1970.
+pub(crate) fn calendar_time(time_us: i64) -> Option<DateTime> {
+    DateTime::constant(1970, 1, 1, 0, 0, 0, 0).checked_add(SignedDuration::from_micros(time_us)).ok()
+}
+
 /// A row of a file. NaN stands for a missing value, and never leaves the crate.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
@@ -73,8 +78,12 @@ pub struct Summary {
 /// It comes from [`read`](crate::read) or [`read_bytes`](crate::read_bytes).
 #[derive(Clone, Debug)]
 pub struct Record {
+    pub(crate) format: &'static str,
     pub(crate) column: String,
     pub(crate) std_column: Option<String>,
+    pub(crate) time_columns: Vec<String>,
+    pub(crate) is_wind: bool,
+    pub(crate) stated_unit: Option<String>,
     pub(crate) step_s: f64,
     pub(crate) rows: Vec<Row>,
     pub(crate) has_calendar: bool,
@@ -93,13 +102,34 @@ impl Record {
         self.std_column.as_deref()
     }
 
+    /// The names of the columns that gave the times.
+    pub fn time_columns(&self) -> &[String] {
+        &self.time_columns
+    }
+
+    /// The format of the first file, such as `NDBC`, or `table` if the general rules were enough.
+    pub fn format(&self) -> &str {
+        self.format
+    }
+
+    /// The unit of the readings: `m/s` for wind speeds, and else the one stated, if any.
+    pub fn unit(&self) -> Option<&str> {
+        if self.is_wind { Some("m/s") } else { self.stated_unit() }
+    }
+
+    /// The unit of the values in the first file, as it or the caller states it. Wind speeds without
+    /// one are taken to be in m/s.
+    pub fn stated_unit(&self) -> Option<&str> {
+        self.stated_unit.as_deref()
+    }
+
     /// The typical (median) time between rows, in seconds.
     pub fn step_s(&self) -> f64 {
         self.step_s
     }
 
-    /// The calendar time of the first reading, if known: UTC if the file gave an offset, else the
-    /// file's own clock.
+    /// The calendar time of the first reading, if known: UTC if the file gave an offset or the
+    /// caller a zone, else the file's own clock.
     pub fn start(&self) -> Option<DateTime> {
         self.calendar_time(self.rows.first()?)
     }
@@ -142,7 +172,6 @@ impl Record {
     }
 
     fn calendar_time(&self, row: &Row) -> Option<DateTime> {
-        let epoch = self.has_calendar.then_some(DateTime::constant(1970, 1, 1, 0, 0, 0, 0))?;
-        epoch.checked_add(SignedDuration::from_micros(row.time_us)).ok()
+        calendar_time(row.time_us).filter(|_| self.has_calendar)
     }
 }

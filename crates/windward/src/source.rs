@@ -40,11 +40,18 @@ impl Source {
         Ok(Self { name: format!("bundled {}", file.name), credit: Some(file.credit), record })
     }
 
-    /// Sentences on what was read: the column, the step, and what was dropped or assumed.
+    /// The unit of the readings, marked `(assumed)` if nothing states it.
+    pub fn unit(&self) -> Option<String> {
+        let mark = if self.record.stated_unit().is_some() { "" } else { " (assumed)" };
+        self.record.unit().map(|unit| format!("{unit}{mark}"))
+    }
+
+    /// Sentences on what was read: the column, the unit, the step, and what was dropped or assumed.
     pub fn notes(&self) -> Vec<String> {
         let summary = self.record.summary();
+        let unit = self.unit().map(|unit| format!(" {unit}")).unwrap_or_default();
         let read = format!(
-            "Read column `{}` of {}: {} readings, {} s apart, mean {:.2}.",
+            "Read column `{}` of {}: {} readings, {} s apart, mean {:.2}{unit}.",
             summary.column, self.name, summary.samples, summary.step_s, summary.mean
         );
         let credit = self.credit.map(|credit| format!("Source: {credit}."));

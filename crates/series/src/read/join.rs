@@ -1,100 +1,158 @@
 //! From the rows of one or more files to a record in time order.
 
-use super::layout::Clock;
+use jiff::tz::TimeZone;
+
 use super::options::ReadOptions;
-use super::table::Table;
+use super::part::Part;
+use super::{date_order, typical_year, zones};
 use crate::error::{Error, Result};
 use crate::record::{MICROS_PER_S, Record, Row};
 
 /// How far a given step may be from the spacing of a file's times, as a share of it.
 const STEP_TOLERANCE: f64 = 0.1;
 
-pub(super) fn join(mut tables: Vec<Table>, options: &ReadOptions) -> Result<Record> {
-    let mut notes = compare(&tables)?;
-    let is_one_file = tables.len() == 1;
-    for table in &mut tables {
-        put_in_order(table)?;
-        let place = if is_one_file { String::new() } else { format!("{}: ", table.file) };
-        notes.extend(table.notes.iter().map(|note| format!("{place}{note}")));
-    }
-    let mut rows = merge(&mut tables, &mut notes);
-    let file = tables.iter().map(|table| table.file.as_str()).collect::<Vec<_>>().join(", ");
-    let (column, clock) = (tables[0].column.clone(), tables[0].clock);
+pub(super) fn join(mut parts: Vec<Part>, zone: Option<TimeZone>, options: &ReadOptions) -> Result<Record> {
+    let mut notes = compare(&parts)?;
+    notes.extend(settle_times(&mut parts, zone, options)?);
+    parts.iter_mut().try_for_each(put_in_order)?;
+    let mut notes = [notes_of_files(&parts), notes].concat();
+    let mut rows = merge(&mut parts, &mut notes);
+    let file = parts.iter().map(|part| part.file.as_str()).collect::<Vec<_>>().join(", ");
+    let std_column = parts.iter().find_map(|part| part.std_column.clone());
+    let first = parts.swap_remove(0);
     if rows.iter().all(|row| row.value.is_nan()) {
-        return Err(Error::NoValues { file, column, rows: rows.len() });
+        return Err(Error::NoValues { file, column: first.column, rows: rows.len() });
     }
-    let step_s = match clock {
-        Clock::Step { step_s } => step_s,
-        _ => measured_step_s(file, &rows, options.step_s)?,
-    };
+    let step_s = first.step_s.map_or_else(|| measured_step_s(file, &rows, options.step_s), Ok)?;
     let absent = count_absent(&rows, step_s, &mut notes);
     let all_rows = rows.len();
     rows.retain(|row| !row.value.is_nan());
     Ok(Record {
-        column,
-        std_column: tables.into_iter().find_map(|table| table.std_column),
+        format: first.format.unwrap_or("table"),
+        column: first.column,
+        std_column,
+        time_columns: first.time_columns,
+        is_wind: first.is_wind,
+        stated_unit: first.stated_unit,
         step_s,
         missing: all_rows - rows.len() + absent,
         rows,
-        has_calendar: matches!(clock, Clock::Calendar { .. }),
+        has_calendar: first.has_calendar,
         notes,
     })
 }
 
 /// Checks that the files can be joined, and notes what joining them assumes.
-fn compare(tables: &[Table]) -> Result<Vec<String>> {
-    let first = tables.first().ok_or(Error::NoFiles)?;
+fn compare(parts: &[Part]) -> Result<Vec<String>> {
+    let first = parts.first().ok_or(Error::NoFiles)?;
     let mut notes = Vec::new();
-    for table in &tables[1..] {
-        let (file, first_file) = (table.file.clone(), first.file.clone());
-        let (timing, first_timing) = (table.clock.kind(), first.clock.kind());
-        if timing != first_timing {
-            return Err(Error::MixedTimes { file, timing, first_file, first_timing });
+    for part in &parts[1..] {
+        let (file, first_file) = (part.file.clone(), first.file.clone());
+        if part.timing != first.timing {
+            return Err(Error::MixedTimes {
+                file,
+                timing: part.timing,
+                first_file,
+                first_timing: first.timing,
+            });
         }
-        if !table.column.eq_ignore_ascii_case(&first.column) {
-            notes.push(format!("{file}: Column {:?} was joined to {:?}.", table.column, first.column));
+        if !part.column.eq_ignore_ascii_case(&first.column) {
+            notes.push(format!("{file}: Column {:?} was joined to {:?}.", part.column, first.column));
+        }
+        if let (Some(unit), Some(first_unit), false) = (&part.stated_unit, &first.stated_unit, first.is_wind)
+            && !unit.eq_ignore_ascii_case(first_unit)
+        {
+            return Err(Error::MixedUnits {
+                file,
+                unit: unit.clone(),
+                first_file,
+                first_unit: first_unit.clone(),
+            });
         }
     }
-    if tables.len() > 1 && matches!(first.clock, Clock::Step { .. }) {
+    if parts.len() > 1 && first.step_s.is_some() {
         notes.push("The files have no times, so they were joined in the order given, without gaps.".into());
     }
-    if tables.iter().any(|table| table.utc_rows > 0) && tables.iter().any(|t| t.utc_rows < t.rows.len()) {
+    Ok(notes)
+}
+
+/// Puts the times of all files on one clock, deciding from all of them what one may not show.
+fn settle_times(parts: &mut [Part], zone: Option<TimeZone>, options: &ReadOptions) -> Result<Vec<String>> {
+    if !parts[0].has_calendar {
+        return Ok(Vec::new());
+    }
+    let mut notes = Vec::from_iter(date_order::settle(parts, options.date_order)?);
+    let counts_from_1 =
+        parts.iter().any(|part| part.hours.has_24) && !parts.iter().any(|part| part.hours.has_0);
+    for part in parts.iter_mut() {
+        if !part.hours.has_0 && (part.hours_end || (counts_from_1 && part.hours.has_any)) {
+            part.start_hours_earlier();
+        }
+        typical_year::mend(part);
+        // A repeated hour can be told apart only in the order in which it was recorded.
+        if part.rows.windows(2).take(99).filter(|pair| pair[1].time_us < pair[0].time_us).count() * 2
+            > part.rows.len().min(100)
+        {
+            part.rows.reverse();
+            part.notes.push("The rows run from newest to oldest, and were reversed.".into());
+        }
+    }
+    notes.extend(match zone.as_ref().zip(options.time_zone.as_deref()) {
+        Some((zone, name)) => Some(zones::to_utc(parts, zone, name)?),
+        None => zones::undo_daylight_saving(parts)?,
+    });
+    if parts.iter().any(|part| part.utc_rows > 0) && parts.iter().any(|part| part.utc_rows < part.rows.len())
+    {
         notes.push("Only some times state an offset; the others were taken to be UTC.".into());
     }
     Ok(notes)
 }
 
-fn put_in_order(table: &mut Table) -> Result<()> {
-    let rows = table.rows.len();
-    if !table.rows.is_sorted_by_key(|row| row.time_us) {
-        table.notes.push("The rows were not in time order, and were sorted.".into());
+/// A note that holds for every file is given once, and any other after its file's name.
+fn notes_of_files(parts: &[Part]) -> Vec<String> {
+    let is_shared = |note: &&String| parts.iter().all(|part| part.notes.contains(note));
+    let shared: Vec<_> = parts[0].notes.iter().filter(is_shared).cloned().collect();
+    let own = parts.iter().flat_map(|part| {
+        part.notes.iter().filter(|note| !shared.contains(note)).map(|note| format!("{}: {note}", part.file))
+    });
+    shared.iter().cloned().chain(own).collect()
+}
+
+fn put_in_order(part: &mut Part) -> Result<()> {
+    let rows = part.rows.len();
+    let repeats = sort_and_drop_repeats(&mut part.rows);
+    if repeats.were_unsorted {
+        part.notes.push("The rows were not in time order, and were sorted.".into());
     }
-    let repeats = sort_and_drop_repeats(&mut table.rows);
     // The end of daylight saving repeats an hour. Repeats throughout mean the times are unusable.
     if repeats.differing >= 10 && repeats.differing >= rows / 3 {
-        return Err(Error::RepeatedTimes { file: table.file.clone(), repeats: repeats.differing, rows });
+        return Err(Error::RepeatedTimes { file: part.file.clone(), repeats: repeats.differing, rows });
     }
-    table.notes.extend(repeats.note("Rows dropped for repeating a time"));
+    part.notes.extend(repeats.note("Rows dropped for repeating a time"));
     Ok(())
 }
 
-fn merge(tables: &mut [Table], notes: &mut Vec<String>) -> Vec<Row> {
-    let mut rows = std::mem::take(&mut tables[0].rows);
-    for table in &mut tables[1..] {
-        rows.extend(std::mem::take(&mut table.rows));
+fn merge(parts: &mut [Part], notes: &mut Vec<String>) -> Vec<Row> {
+    let mut rows = std::mem::take(&mut parts[0].rows);
+    for part in &mut parts[1..] {
+        rows.extend(std::mem::take(&mut part.rows));
     }
-    notes.extend(sort_and_drop_repeats(&mut rows).note("Rows dropped where the files overlap"));
+    if parts.len() > 1 {
+        notes.extend(sort_and_drop_repeats(&mut rows).note("Rows dropped where the files overlap"));
+    }
     rows
 }
 
+#[derive(Default)]
 struct Repeats {
+    were_unsorted: bool,
     dropped: usize,
     differing: usize,
 }
 
 impl Repeats {
     fn note(&self, what: &str) -> Option<String> {
-        let Self { dropped, differing } = self;
+        let Self { dropped, differing, .. } = self;
         (*dropped > 0)
             .then(|| format!("{what}: {dropped}, {differing} with another value; the first was kept."))
     }
@@ -102,8 +160,12 @@ impl Repeats {
 
 /// Keeps the first valid row of each time.
 fn sort_and_drop_repeats(rows: &mut Vec<Row>) -> Repeats {
+    if rows.is_sorted_by(|a, b| a.time_us < b.time_us) {
+        return Repeats::default();
+    }
     // Sorting takes memory even when there is nothing to do.
-    if !rows.is_sorted_by_key(|row| row.time_us) {
+    let were_unsorted = !rows.is_sorted_by_key(|row| row.time_us);
+    if were_unsorted {
         rows.sort_by_key(|row| row.time_us);
     }
     let (before, mut differing) = (rows.len(), 0);
@@ -115,16 +177,14 @@ fn sort_and_drop_repeats(rows: &mut Vec<Row>) -> Repeats {
         differing += usize::from(is_repeat && !later.value.is_nan() && later.value != kept.value);
         is_repeat
     });
-    Repeats { dropped: before - rows.len(), differing }
+    Repeats { were_unsorted, dropped: before - rows.len(), differing }
 }
 
 fn measured_step_s(file: String, rows: &[Row], given_s: Option<f64>) -> Result<f64> {
-    let mut spacings: Vec<i64> = rows.windows(2).map(|pair| pair[1].time_us - pair[0].time_us).collect();
-    if spacings.is_empty() {
+    if rows.len() < 2 {
         return given_s.ok_or(Error::TooShort { file });
     }
-    let middle = (spacings.len() - 1) / 2;
-    let found_s = *spacings.select_nth_unstable(middle).1 as f64 / MICROS_PER_S;
+    let found_s = median_spacing_us(rows) as f64 / MICROS_PER_S;
     match given_s {
         Some(given_s) if (given_s - found_s).abs() > STEP_TOLERANCE * found_s => {
             Err(Error::StepConflict { file, given_s, found_s })
@@ -133,10 +193,21 @@ fn measured_step_s(file: String, rows: &[Row], given_s: Option<f64>) -> Result<f
     }
 }
 
+fn median_spacing_us(rows: &[Row]) -> i64 {
+    let spacings = || rows.windows(2).map(|pair| pair[1].time_us - pair[0].time_us);
+    // A spacing that most rows have is the median, and finding that takes no memory.
+    let likely = spacings().nth(rows.len() / 2 - 1).unwrap_or(0);
+    if 2 * spacings().filter(|&spacing| spacing == likely).count() >= rows.len() {
+        return likely;
+    }
+    *spacings().collect::<Vec<_>>().select_nth_unstable((rows.len() - 2) / 2).1
+}
+
 /// Counts the rows that the step implies but the files lack, and notes uneven spacing.
 fn count_absent(rows: &[Row], step_s: f64, notes: &mut Vec<String>) -> usize {
     let (mut absent, mut crowded) = (0, 0);
-    for pair in rows.windows(2) {
+    let step_us = (step_s * MICROS_PER_S) as i64;
+    for pair in rows.windows(2).filter(|pair| pair[1].time_us - pair[0].time_us != step_us) {
         absent += pair[1].absent_since(&pair[0], step_s);
         crowded += usize::from(pair[1].seconds_after(&pair[0]) < step_s / 2.0);
     }

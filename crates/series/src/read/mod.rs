@@ -1,58 +1,59 @@
-//! The one reader. A file passes through these stages:
+//! The one reader of records. Each file is opened as a [`TextTable`], and then:
 //!
-//! 1. `decode`: bytes to text;
-//! 2. `lines`: text to lines of cells;
-//! 3. `layout`: the header, and which columns hold time, value and spread, judged by `names`;
-//! 4. `table`: lines to rows, through `time` and `value`;
-//! 5. `join`: the rows of all files to one record.
+//! 1. `layout` finds its `columns` of value and spread, their `units` and its `clock`, from their
+//!    `names`, their first cells and any known `dialect`;
+//! 2. `part` reads its rows, through `clock` and `values`;
+//! 3. `join` settles the times (`date_order`, `typical_year`, `zones`) and makes one record.
 
-mod decode;
+mod clock;
+mod columns;
+mod date_order;
+mod dialect;
 mod join;
 mod layout;
-mod lines;
 mod names;
 mod options;
-mod table;
-mod time;
-mod value;
+mod part;
+mod typical_year;
+mod units;
+mod values;
+mod zones;
 
-use std::{fs::File, path::Path};
+use std::path::Path;
 
+pub use date_order::DateOrder;
 pub use options::{Quantity, ReadOptions};
+pub use units::SpeedUnit;
 
 use crate::error::{Error, Result};
 use crate::record::Record;
-use table::Table;
+use crate::table::TextTable;
+use part::Part;
 
-/// Reads one column from CSV files, plain or gzipped, and joins them in time order.
+const STEP_RANGE_S: std::ops::RangeInclusive<f64> = 1e-6..=3.2e8;
+
+/// Reads one column from files, and joins them in time order.
 ///
-/// Time comes from ISO 8601 timestamps, from elapsed seconds or from [`ReadOptions::step_s`].
-/// Where times repeat, the first valid row is kept. [`Record::notes`] says what was dropped.
+/// A file may be any [`TextTable`] with times in it, or an export of NDBC, Campbell (TOA5), ZephIR,
+/// WindCube, NRG, Windographer, DWD, KNMI, SAM, the WIND Toolkit, NSRDB, TMY3 or EPW. Where times
+/// repeat, the first valid row is kept. [`Record::notes`] says what was assumed or dropped.
 ///
 /// ```no_run
 /// use windward_series::{ReadOptions, read};
 ///
 /// let mut options = ReadOptions::default();
-/// options.column = Some("speed_80m".into());
-/// let record = read(&["2023.csv.gz", "2024.csv.gz"], &options)?;
+/// options.column = Some("80m".into());
+/// let record = read(&["2023.csv.gz", "2024.xlsx"], &options)?;
 /// println!("mean {:.2} m/s", record.summary().mean);
 /// # Ok::<(), windward_series::Error>(())
 /// ```
 ///
 /// # Errors
-/// A file cannot be read, is empty or is past the [`Limits`](crate::Limits); the column or the time cannot be
-/// found; a cell holds text where a number or a time belongs; or no valid value remains.
+/// A file cannot be read, is empty or is past the [`Limits`](crate::Limits); the column, the time
+/// or the order of the dates cannot be told; a cell holds text where a number or a time belongs; or
+/// no valid value remains.
 pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Record> {
-    let mut tables = Vec::new();
-    let mut earlier_rows = 0;
-    for path in paths {
-        let name = path.as_ref().display().to_string();
-        let file = File::open(path).map_err(|cause| Error::Io { file: name.clone(), cause })?;
-        let table = Table::read(&name, file, options, earlier_rows)?;
-        earlier_rows += table.rows.len();
-        tables.push(table);
-    }
-    join::join(tables, options)
+    read_tables(paths.iter().map(|path| TextTable::open(path, &[], &options.table)), options)
 }
 
 /// As [`read`], for one file in memory. `name` stands for it in messages.
@@ -60,5 +61,22 @@ pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Record>
 /// # Errors
 /// As [`read`].
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Record> {
-    join::join(vec![Table::read(name, bytes, options, 0)?], options)
+    read_tables([TextTable::from_bytes(name, bytes, &[], &options.table)], options)
+}
+
+fn read_tables<'a>(
+    tables: impl IntoIterator<Item = Result<TextTable<'a>>>,
+    options: &ReadOptions,
+) -> Result<Record> {
+    if let Some(step_s) = options.step_s.filter(|step_s| !STEP_RANGE_S.contains(step_s)) {
+        return Err(Error::StepOutOfRange { step_s });
+    }
+    let zone = options.time_zone.as_deref().map(zones::named).transpose()?;
+    let (mut parts, mut earlier_rows) = (Vec::new(), 0);
+    for table in tables {
+        let part = Part::read(table?, options, earlier_rows)?;
+        earlier_rows += part.rows.len();
+        parts.push(part);
+    }
+    join::join(parts, zone, options)
 }

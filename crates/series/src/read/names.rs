@@ -1,69 +1,87 @@
 //! What a column's name says about its contents.
 
-const SPREAD_WORDS: &[&str] =
-    &["std", "sd", "stdev", "stddev", "stdv", "dev", "deviation", "standard", "sigma"];
+const SPREAD_WORDS: &str = "std sd stdev stddev stdv stdd dev deviation standard sigma dispersion";
 /// Words that differ between a column and its spread without changing what is measured.
-const FILLER_WORDS: &[&str] = &["avg", "ave", "average", "mean", "of", "m", "s", "ms", "mps", "h"];
-/// Units of speed other than m/s: their spellings, name and size in m/s.
-const SPEED_UNITS: &[(&[&str], &str, f64)] = &[
-    (&["kn", "kt", "kts", "knot", "knots"], "knots", 1852.0 / 3600.0),
-    (&["km", "kmh", "kph", "kmph"], "km/h", 1.0 / 3.6),
-    (&["mph"], "mph", 0.44704),
-];
-const NOT_MEAN_WIND_WORDS: &[&str] = &[
-    "max",
-    "maximum",
-    "min",
-    "minimum",
-    "peak",
-    "gust",
-    "dir",
-    "direction",
-    "vertical",
-    "rotor",
-    "generator",
-    "shaft",
-    "rpm",
-    "flag",
-    "quality",
-];
-const TIME_WORDS: &[&str] = &["time", "timestamp", "datetime", "date", "elapsed", "epoch"];
+const FILLER_WORDS: &str = "avg ave average mean of at m s ms mps h km kmh kph kn kt kts knots mph";
+const NOT_MEAN_WIND_WORDS: &str = "max maximum min minimum peak gust gusts gst dir direction vertical rotor \
+    generator gen shaft rpm fan pump sound current flag flags quality qc qual status valid source uncert ti \
+    turbulence shear count samples availability units unit time";
+const WIND_SPEED_STEMS: &str = "windspeed windspd wndspd wspd wspeed wdsp windvel windgeschw windsnelheid vindhast \
+    vitessevent vitesseduvent velocidadviento velocidaddelviento velocidadedovento скоростьветра 风速 風速 풍속";
+const OTHER_QUANTITY_WORDS: &str = "power demand load flow inflow discharge level height temp temperature \
+    pressure humidity dir direction wdir wd ghi dni dhi irradiance radiation price energy rain precipitation \
+    rotor generator pitch vertical";
+const TIME_WORDS: &str = "time timestamp stamp datetime date elapsed epoch unix unixtime datum zeit uhrzeit \
+    zeitstempel zeitpunkt tijd fecha horodatage yyyymmdd yyyymmddhh yyyymmddhhmm hhmm";
 /// Names that mean time only when they stand alone.
-const BARE_TIME_NAMES: &[&str] = &["t", "ts", "sec", "secs", "second", "seconds"];
-const TIME_UNITS_S: &[(&[&str], f64)] = &[
-    (&["s", "sec", "secs", "second", "seconds"], 1.0),
-    (&["ms", "milliseconds"], 1e-3),
-    (&["min", "mins", "minute", "minutes"], 60.0),
-    (&["h", "hr", "hrs", "hour", "hours"], 3600.0),
-    (&["d", "day", "days"], 86_400.0),
+const BARE_TIME_NAMES: &str = "t ts dt tm utc sec secs second seconds data dia day";
+const TIME_UNITS_S: &[(&str, f64)] = &[
+    ("s sec secs second seconds", 1.0),
+    ("ms millis milliseconds", 1e-3),
+    ("min mins minute minutes", 60.0),
+    ("h hr hrs hour hours", 3600.0),
+    ("d day days", 86_400.0),
 ];
 
-/// A column's name as lower-case words: `WindSpeed_80m` is `wind`, `speed`, `80m`.
-pub(super) struct Name(Vec<String>);
+/// Whether `word` is in a list of words with spaces between them.
+pub(super) fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|each| each == word)
+}
+
+/// A name as lower-case words and numbers: `WindSpeed_80.0m` is `wind`, `speed`, `80`, `m`.
+#[derive(Clone, Default)]
+pub(super) struct Name(pub Vec<String>);
 
 impl Name {
     pub fn new(name: &str) -> Self {
+        // An averaging time is not a minimum.
+        let name = name
+            .replace("0min", "0 minutes ")
+            .replace("0-min", "0 minutes ")
+            .replace("10 min", "10 minutes ");
         let letters: Vec<char> = name.chars().collect();
         let mut spaced = String::new();
-        for (index, letter) in letters.iter().enumerate() {
-            let follows_lower = index > 0 && letters[index - 1].is_lowercase();
-            let precedes_lower = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
-            if letter.is_uppercase() && (follows_lower || precedes_lower) {
+        for (index, &letter) in letters.iter().enumerate() {
+            let before = index.checked_sub(1).map_or(' ', |at| letters[at]);
+            let after = letters.get(index + 1).copied().unwrap_or(' ');
+            let starts_word = letter.is_uppercase() && (before.is_lowercase() || after.is_lowercase());
+            let changes_kind = before.is_alphanumeric() && before.is_numeric() != letter.is_numeric();
+            if matches!(letter, '.' | ',') && before.is_ascii_digit() && after.is_ascii_digit() {
+                spaced.push('.');
+                continue;
+            }
+            if starts_word || changes_kind || !letter.is_alphanumeric() {
                 spaced.push(' ');
             }
-            spaced.extend(letter.to_lowercase());
+            spaced.extend(letter.to_lowercase().filter(|each| each.is_alphanumeric()));
         }
-        let words = spaced.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
-        Self(words.map(String::from).collect())
+        let is_number = |word: &str| word.starts_with(|first: char| first.is_ascii_digit());
+        let plain =
+            |word: &str| word.parse().ok().filter(|_| is_number(word)).map(|number: f64| number.to_string());
+        Self(spaced.split_whitespace().map(|word| plain(word).unwrap_or_else(|| word.into())).collect())
+    }
+
+    pub fn has(&self, words: &str) -> bool {
+        self.0.iter().any(|word| is_among(word, words))
+    }
+
+    /// Whether every telling word of `part` is in this name.
+    pub fn includes(&self, part: &Self) -> bool {
+        let mut words = part.0.iter().filter(|word| !is_among(word, "m at")).peekable();
+        words.peek().is_some() && words.all(|word| self.0.contains(word))
     }
 
     pub fn is_time(&self) -> bool {
-        self.has(TIME_WORDS) || BARE_TIME_NAMES.contains(&self.0.concat().as_str())
+        self.has(TIME_WORDS) || is_among(&self.0.concat(), BARE_TIME_NAMES)
     }
 
-    /// Whether a number here can be elapsed time. Under `date` it is a packed or serial date.
-    pub fn can_be_elapsed(&self) -> bool {
-        !self.0.concat().contains("date")
+    /// Whether the name says time and nothing more, unlike `time of peak gust`.
+    pub fn is_plain_time(&self) -> bool {
+        let is_plain = |word: &String| {
+            is_among(word, TIME_WORDS)
+                || is_among(word, "utc gmt lst local hh mm ss hour heure hora of day start")
+        };
+        !self.0.is_empty() && self.0.iter().all(is_plain)
     }
 
     /// The unit of time that the name states, in seconds.
@@ -71,26 +89,28 @@ impl Name {
         TIME_UNITS_S.iter().find(|(words, _)| self.has(words)).map(|&(_, seconds)| seconds)
     }
 
-    /// How surely this is the mean wind speed: 2 as in `wind_speed`, 1 as in `speed`, else 0.
+    /// Whether the name rules out a mean wind speed.
+    pub fn is_not_mean_wind(&self) -> bool {
+        self.is_spread() || self.has(NOT_MEAN_WIND_WORDS)
+    }
+
+    /// How surely this is a wind speed: 2 as in `wind_speed`, 1 as in `speed`, else 0.
     pub fn wind_speed_rank(&self) -> u8 {
-        if self.is_spread() || self.has(NOT_MEAN_WIND_WORDS) {
-            return 0;
-        }
-        let stem = self.stem();
-        let contains = |parts: &[&str]| parts.iter().any(|part| stem.contains(part));
-        let is_or_has_height = |word: &str| {
-            self.0.iter().any(|own| own.split(|c: char| c.is_ascii_digit()).next() == Some(word))
-        };
-        if contains(&["windspeed", "windspd", "wspd", "windvel"]) || is_or_has_height("ws") {
-            2
+        let stem = self.stem().replace(|each: char| each.is_ascii_digit() || each == '.', "");
+        let contains = |parts: &str| parts.split(' ').any(|part| stem.contains(part));
+        if contains(WIND_SPEED_STEMS) || self.has("ws anem anemometer sknt") {
+            // A vector mean is a little below the mean speed.
+            2 - u8::from(self.has("wvt vector"))
         } else {
-            u8::from(contains(&["speed", "spd", "velocity"]) || stem == "wind")
+            u8::from(
+                contains("speed spd velocity geschwindigkeit vitesse velocidad")
+                    || is_among(&stem, "wind ff vel"),
+            )
         }
     }
 
-    /// The unit of speed that the name states, unless m/s, and its size in m/s.
-    pub fn speed_unit(&self) -> Option<(&'static str, f64)> {
-        SPEED_UNITS.iter().find(|(words, ..)| self.has(words)).map(|&(_, name, size)| (name, size))
+    pub fn is_other_quantity(&self) -> bool {
+        self.has(OTHER_QUANTITY_WORDS)
     }
 
     pub fn is_spread(&self) -> bool {
@@ -100,13 +120,6 @@ impl Name {
     /// What is measured, without the statistic: the same for `WS_Avg` and `ws std (m/s)`.
     pub fn stem(&self) -> String {
         let words = self.0.iter().map(String::as_str);
-        let is_unit = |word: &str| SPEED_UNITS.iter().any(|(words, ..)| words.contains(&word));
-        words
-            .filter(|word| !(SPREAD_WORDS.contains(word) || FILLER_WORDS.contains(word) || is_unit(word)))
-            .collect()
-    }
-
-    fn has(&self, words: &[&str]) -> bool {
-        self.0.iter().any(|word| words.contains(&word.as_str()))
+        words.filter(|word| !(is_among(word, SPREAD_WORDS) || is_among(word, FILLER_WORDS))).collect()
     }
 }

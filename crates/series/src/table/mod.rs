@@ -65,10 +65,10 @@ const TOTAL_WORDS: &[&str] =
 pub struct TextTable<'a> {
     lines: Lines<'a>,
     pub(crate) outline: Outline,
-    pub(crate) marks: Vec<Option<DecimalMark>>,
+    marks: Vec<Option<DecimalMark>>,
     is_sheet: bool,
     /// How many rows the file's size suggests.
-    pub(crate) likely_rows: usize,
+    likely_rows: usize,
     rows: usize,
     max_rows: usize,
     idle_lines: u64,
@@ -128,12 +128,13 @@ impl<'a> TextTable<'a> {
         let separator = if is_sheet { Some(Separator::Byte(b'\t')) } else { given };
         let outline = Outline::find(file, lines.head()?, separator, required)?;
         lines.begin_at(outline.start.0, outline.start.1, outline.separator);
-        let mut marks = sample::decimal_marks(&outline.rows, outline.headings.len(), outline.separator);
+        let width = outline.rows.iter().map(|row| row.cells.len()).fold(outline.headings.len(), usize::max);
+        let mut marks = sample::decimal_marks(&outline.rows, width, outline.separator);
         marks.iter_mut().for_each(|mark| *mark = options.decimal.or(*mark));
         let row_bytes =
             outline.rows.iter().map(|row| row.end - row.start).sum::<usize>() / outline.rows.len().max(1);
         Ok(Self {
-            notes: [part, encoding, outline.note()].into_iter().flatten().collect(),
+            notes: [part, encoding].into_iter().flatten().collect(),
             likely_rows: (likely_size.unwrap_or(0) / row_bytes.max(2) as u64) as usize,
             lines,
             outline,
@@ -190,7 +191,7 @@ impl<'a> TextTable<'a> {
     /// What has been assumed or passed over so far, as sentences to show the user.
     pub fn notes(&self) -> Vec<String> {
         let passed_over = self.passed_over.note("Comments, repeated headers and totals passed over");
-        self.notes.iter().cloned().chain(passed_over).collect()
+        self.notes.iter().cloned().chain(self.outline.note()).chain(passed_over).collect()
     }
 
     #[inline]
@@ -212,6 +213,23 @@ impl<'a> TextTable<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The decimal mark of a column, if the table or the caller has settled it.
+    #[inline]
+    pub(crate) fn mark(&self, column: usize) -> Option<DecimalMark> {
+        self.marks.get(column).copied().flatten()
+    }
+
+    /// The cells of a whole row, apart from empty ones at its end.
+    pub(crate) fn usual_width(&self) -> usize {
+        let widest = self.outline.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        widest.min(self.outline.headings.len())
+    }
+
+    /// Starts the rows where the outline now says, after a change to it.
+    pub(crate) fn follow_outline(&mut self) {
+        self.lines.begin_at(self.outline.start.0, self.outline.start.1, self.outline.separator);
     }
 
     /// Counts `rows` of earlier files towards the limit.

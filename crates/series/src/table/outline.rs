@@ -86,6 +86,14 @@ impl Outline {
         };
     }
 
+    /// Moves the first row above the data, for a format that gives numbers such as heights there.
+    pub fn take_first_row_as_details(&mut self) -> Option<()> {
+        let row = (!self.rows.is_empty()).then(|| self.rows.remove(0))?;
+        self.start = (row.end, row.number + 1);
+        self.above.push(row);
+        Some(())
+    }
+
     /// Rows that hold only marks such as `NaN` belong to the data, even at the top.
     fn keep_leading_gaps(&mut self) {
         let is_gap = |line: &Line| {
@@ -111,7 +119,7 @@ impl Outline {
                 Some(format!("The column names are on line {line}, and the data begin on line {first}."))
             }
             None if titles > 0 => {
-                Some(format!("No column names were found, and the data begin on line {first}."))
+                Some(format!("The file names no columns, and the data begin on line {first}."))
             }
             _ => None,
         }

@@ -65,7 +65,7 @@ impl<'a> TableRow<'a> {
     #[inline]
     pub(crate) fn any_number(&self, column: usize) -> Result<Option<f64>> {
         let cell = self.text(column);
-        match number(cell, self.table.marks.get(column).copied().flatten()) {
+        match number(cell, self.table.mark(column)) {
             Some(value) => Ok(Some(value)),
             None if is_missing(cell) => Ok(None),
             None if is_number(cell) => Err(self.refuse(
@@ -74,6 +74,10 @@ impl<'a> TableRow<'a> {
             )),
             None => Err(self.refuse(column, "is not a number")),
         }
+    }
+
+    pub(crate) fn past(&self, limit: u64, unit: &'static str) -> Error {
+        self.table.lines.past(limit, unit)
     }
 
     /// The number of cells.

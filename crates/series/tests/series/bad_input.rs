@@ -1,13 +1,7 @@
 use proptest::prelude::*;
 use windward_series::{Error, ReadOptions, read, read_bytes};
 
-use crate::{gzip, options, read_files, seeded};
-
-#[track_caller]
-fn assert_refused(bytes: impl AsRef<[u8]>, options: &ReadOptions, part: &str) {
-    let message = read_bytes("a.csv", bytes.as_ref(), options).unwrap_err().to_string();
-    assert!(message.contains(part), "{part:?} not in {message:?}");
-}
+use crate::{assert_refused, gzip, options, read_files, seeded};
 
 #[test]
 fn messages_name_the_cause_and_the_place() {
@@ -21,17 +15,26 @@ fn messages_name_the_cause_and_the_place() {
         ("t,ws\r\n\r\n0,5\r\n1,calm\r\n", "line 4"),
         ("t,ws\r0,5\r1,calm\r", "line 3"),
         ("t,v\n0,calm\n1,5\n", r#"line 2, column "v": "calm""#),
-        ("t;ws\n0;5,3\n", r#""5,3" is not a number"#),
+        ("t;ws\n0;5,3,1\n", r#""5,3,1" is not a number"#),
+        ("t,ws\n0,5\nlogger,restarted\n2,6\n3,7\n", "line 3"),
+        ("t,wind force (Bft)\n0,5\n1,6\n", "Beaufort"),
+        (
+            "t,ws\n0,120\n1,95\n2,60\n3,140\n4,131\n5,101\n",
+            "5 of 6 values are outside 0 to 90 m/s; give its --unit",
+        ),
+        ("t,ws\n0,30\n1,50\n2,80\n", "its mean is 53.3"),
         ("t,ws\n0,5,3\n", "line 2: 3 cells"),
         ("t,ws,note\n0,5,\"open\n1,6,\n2,7,\n", "line 2: a quotation mark"),
         ("t,ws_60,ws_80,dir\n0,1,2,3\n", r#"--column from "ws_60", "ws_80""#),
         ("t,a,b\n0,1,2\n", r#""a", "b""#),
         ("ws\n5\n6\n", "--step"),
         ("time,ws\n2023-02-28 00:00,5\n2023-02-29 00:00,6\n", r#"line 3, column "time": "2023-02-29 00:00""#),
-        ("time,ws\n01/05/2020 00:00,5\n", "is not a time like"),
-        ("date,ws\n20200501,5\n20200502,5\n", "is not a time like"),
-        ("time,ws\n1700000000000,5\n", "elapsed time"),
-        ("t\0,\0", "binary data"),
+        ("time,ws\n2024-13-01 00:00,5\n2024-01-01 00:10,5\n2024-01-01 00:20,5\n", "line 2"),
+        ("time,ws\nmorning,5\n", "is not a time like"),
+        ("date,hour,ws\n2024-01-01,24,5\n2024-01-01,25,5\n", r#"line 3, column "hour": "25""#),
+        ("elapsed_s,ws\n1700000000000,5\n", "elapsed time"),
+        ("\x01\x02\x03\x04\x05", "binary data"),
+        ("PAR1", "a Parquet file"),
     ] {
         assert_refused(text, &ReadOptions::default(), part);
     }
@@ -74,12 +77,24 @@ fn limits_hold() {
     let defaults = ReadOptions::default();
     assert_refused("x".repeat(2 << 20), &defaults, "line 1: past the limit of 1048576 bytes a line");
     assert_refused("a,".repeat(20_000), &defaults, "16384 columns");
-    let two_rows = options(|o| o.limits.rows = 2);
+    let two_rows = options(|o| o.table.limits.rows = 2);
     assert!(read_bytes("a", b"t,ws\n0,5\n1,5\n", &two_rows).is_ok());
     assert_refused("t,ws\n0,5\n1,5\n2,5\n", &two_rows, "line 4: past the limit of 2 rows");
     assert!(matches!(read_files(&["t,ws\n0,5\n1,5\n"; 2], &two_rows), Err(Error::PastLimit { .. })));
-    let small = options(|o| o.limits.unpacked_bytes = 100_000);
+    let small = options(|o| o.table.limits.unpacked_bytes = 100_000);
     assert_refused(gzip(&vec![b'\n'; 1 << 20]), &small, "100000 unpacked bytes");
+    let blanks = format!("t,ws\n0,5\n{}", "\n".repeat(3 << 20));
+    assert_refused(blanks, &defaults, "2097152 lines without data");
+    let wide = gzip(format!("0,5,{}\n", "x".repeat(1 << 19)).as_bytes()).repeat(70);
+    assert_refused(
+        wide,
+        &options(|o| {
+            (o.column, o.step_s, o.table.limits.unpacking_ratio) = (Some("column 2".into()), Some(1.0), 20)
+        }),
+        "33554432 unpacked bytes",
+    );
+    let long = read_files(&[&format!("t,ws\n{}", "0,5\n".repeat(2_200_000))], &two_rows);
+    assert!(matches!(long, Err(Error::TooLarge { unit: "rows", .. })));
 }
 
 proptest! {

@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use windward_series::{DateTime, Quantity, ReadOptions, read_bytes};
+use windward_series::{DateTime, Quantity, ReadOptions, SpeedUnit, read_bytes};
 
 use crate::{assert_noted, gzip, options, parse, points, read_files, seeded};
 
@@ -22,6 +22,17 @@ fn ordinary_variants_read_alike() {
         "2024-02-29T23:50:00Z,5\n2024-03-01T01:00:00+01:00,6.5\n2024-02-29T18:40:00.000-0530,7\n",
         "Date,Time,Site,v\n2024/2/29,23:50,a,5\n2024/2/29,24:00,a,6.5\n2024/3/1,0:10:00,a,7\n",
         "time,ws\n2024-03-01,5\n2024-03-01 00:10,6.5\n2024-03-01 00:20,7\n",
+        "Site A, mast 3\nLatitude,52.1\nHeight,80\nExported,2024-06-01\n\nt,ws\n0,5\n600,6.5\n1200,7\n",
+        "latitude,longitude\n52.1,5.2\n\nt,ws\n0,5\n600,6.5\n1200,7\n",
+        "Time;Wind\nmin;m/s\n0;5\n10;6,5\n20;7\nTotal;18,5\n",
+        ",Wind speed,,Direction\ntime,mean,std,mean\n0,5,1,200\n600,6.5,1,200\n1200,7,1,200\n",
+        "time,Wind speed,,Direction\n,mean,std,mean\n0,5,1,200\n600,6.5,1,200\n1200,7,1,200\n",
+        "time ws\n2024-03-01 00:00 5\n2024-03-01 00:10 6,5\n2024-03-01 00:20 7\n",
+        "Elapsed time  Air temp  Wind speed\n           0       4.0           5\n         600                   6.5\n        1200       4.1           7\n",
+        "| t | ws |\n|---|---|\n| 0 | 5 |\n| 600 | 6.5 |\n| 1200 | 7 |\n",
+        "t,ws\n0,5\n600,6.5\nt,ws\n1200,7\n\nSource: made up, for a test, by us\n",
+        "t,ws,dir\n0,5,200\n600,6.5,200\n1200,7,200\n1800,1",
+        "时间,风速,温度\n2024-03-01 00:00,５,3\n2024-03-01 00:10,6.5,3\n2024-03-01 00:20,7,3\n",
     ] {
         let record = parse(text);
         assert_eq!((points(&record), record.step_s()), (CLEAN.to_vec(), 600.0), "{text}");
@@ -36,7 +47,8 @@ fn a_step_times_a_bare_column() {
     for text in [
         "5\n6.5\n7\n",
         "speed\n5\n6.5\n7\n",
-        "time,ws\n1/3/24 0:00,5\nx,6.5\ny,7\n",
+        "time,ws\ndawn,5\nnoon,6.5\ndusk,7\n",
+        "speed\n5,0\n6,5\n7,0\n",
         "t,ws\n0,5\n600,6.5\n1200,7",
     ] {
         assert_eq!(points(&read_bytes("a", text.as_bytes(), &options).unwrap()), CLEAN, "{text}");
@@ -78,6 +90,38 @@ fn a_unit_in_the_name_is_converted() {
 }
 
 #[test]
+fn units_are_found_wherever_they_are_stated() {
+    let knot = 1852.0 / 3600.0;
+    for (top, end, size) in [
+        ("t,WS_kts", "", knot),
+        ("t,Wind speed (miles per hour)", "", 0.44704),
+        ("t,wind_speed_km_h", "", 1.0 / 3.6),
+        ("t,wind speed [0.1 m/s]", "", 0.1),
+        ("t,wind speed (tenths of knots)", "", knot / 10.0),
+        ("t,ws\ns,kn", "", knot),
+        ("Wind speeds are in knots\nt,ws", "", knot),
+        ("wdsp: - Mean Wind Speed (knot)\nt,wdsp", "", knot),
+        ("t,ws,unit", ",km/h", 1.0 / 3.6),
+        ("t,Speed 80 ft S", "", 1.0),
+    ] {
+        let record = parse(&format!("{top}\n0,10{end}\n1,12{end}\n2,999.9{end}\n"));
+        assert_eq!(points(&record), [(0.0, 10.0 * size), (1.0, 12.0 * size)], "{top}");
+    }
+    let told = options(|o| (o.unit, o.missing) = ("mph".parse().ok(), vec!["calm".into(), "0".into()]));
+    let record = read_bytes("a", b"t,ws (m/s)\n0,10\n1,Calm\n2,0.0\n3,99\n", &told).unwrap();
+    assert_eq!((points(&record), record.stated_unit()), (vec![(0.0, 10.0 * 0.44704)], Some("mph")));
+    assert!(["furlongs", "0.01 m/s"].iter().all(|name| name.parse::<SpeedUnit>().is_err()));
+}
+
+#[test]
+fn a_code_among_similar_values_is_a_measurement() {
+    let options = options(|o| o.quantity = Quantity::Other);
+    let record = read_bytes("a", b"t,pressure\n0,1001\n1,999\n2,9999\n3,-999\n", &options).unwrap();
+    assert_eq!(points(&record), [(0.0, 1001.0), (1.0, 999.0)]);
+    assert_noted(&record, "the code 9999 for missing: 1, the first on line 4");
+}
+
+#[test]
 fn what_is_dropped_is_counted() {
     let text = "t,ws\n0,4\n1,\n2,#N/A\n3,nan\n4,99.0\n5,-999\n6,inf\n7,8\n10,6\n,3\n";
     let record = parse(text);
@@ -86,13 +130,13 @@ fn what_is_dropped_is_counted() {
     assert_eq!((summary.min, summary.mean, summary.max), (4.0, 6.0, 8.0));
     assert!((summary.std - (8.0_f64 / 3.0).sqrt()).abs() < 1e-12);
     assert_noted(&record, "marked missing: 3, the first on line 3");
-    assert_noted(&record, "above 90: 3, the first on line 6");
+    assert_noted(&record, "above 90 m/s: 3, the first on line 6");
     assert_noted(&record, "no time: 1, the first on line 11");
     assert_noted(&record, "absent, at the typical step of 1 s: 2");
 
     let other =
         read_bytes("a", text.as_bytes(), &options(|o| o.quantity = Quantity::Other)).unwrap().summary();
-    assert_eq!((other.samples, other.min, other.max), (5, -999.0, 99.0));
+    assert_eq!((other.samples, other.min, other.max), (3, 4.0, 8.0));
 }
 
 #[test]
@@ -122,6 +166,14 @@ fn the_bundled_records_read() {
 
 proptest! {
     #![proptest_config(seeded())]
+
+    #[test]
+    fn numbers_agree_with_the_standard_library(text in "-?[0-9]{1,9}(\\.[0-9]{4,12})?", has_comma: bool) {
+        let cell = if has_comma { text.replace('.', ",") } else { text.clone() };
+        let options = options(|o| o.quantity = Quantity::Other);
+        let record = read_bytes("a", format!("t;v\n0;{cell}\n1;1e10\n2;-1e10\n").as_bytes(), &options).unwrap();
+        prop_assert_eq!(points(&record)[0].1, text.parse::<f64>().unwrap());
+    }
 
     #[test]
     fn timestamps_agree_with_jiff(micros in -2e15 as i64..4e15 as i64, quarter_hours in -48..56) {

@@ -1,0 +1,89 @@
+//! Units of speed, and how files state them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::names::{Name, is_among};
+use crate::error::Error;
+
+/// A unit: its name, its size in m/s, and its spellings as one word and as a length per time.
+struct Spelling(&'static str, f64, &'static str, &'static str, &'static str);
+
+const PER_HOUR: &str = "h hr hour hours u";
+const PER_SECOND: &str = "s sec second seconds";
+/// Metres come last because `80 m S` may be a height and a boom.
+const UNITS: [Spelling; 6] = [
+    Spelling("knots", 1852.0 / 3600.0, "kn kt kts knot knots knoten knopen noeuds nudos sknt", "", ""),
+    Spelling("km/h", 1.0 / 3.6, "kmh kph kmph kmhr", "km kilometers kilometres", PER_HOUR),
+    Spelling("mph", 0.44704, "mph", "mi mile miles", PER_HOUR),
+    Spelling("ft/s", 0.3048, "fps", "ft feet", PER_SECOND),
+    Spelling("cm/s", 0.01, "cmps", "cm", PER_SECOND),
+    Spelling("m/s", 1.0, "ms mps", "m meter meters metre metres", PER_SECOND),
+];
+
+/// A unit of wind speed: `m/s`, `knots`, `km/h`, `mph`, `ft/s` or `cm/s`, or tenths of one, as in
+/// `0.1 m/s`. It is made by parsing such a name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SpeedUnit {
+    name: &'static str,
+    size: f64,
+    in_tenths: bool,
+}
+
+impl SpeedUnit {
+    pub(super) const METRES_PER_SECOND: Self = Self { name: "m/s", size: 1.0, in_tenths: false };
+
+    /// The size of the unit in m/s.
+    pub fn in_m_per_s(self) -> f64 {
+        if self.in_tenths { self.size / 10.0 } else { self.size }
+    }
+
+    /// The unit that a name or a description mentions.
+    pub(super) fn stated_in(text: &str) -> Option<Self> {
+        let lower = text.to_lowercase();
+        // `80 ft S` is a height and a boom.
+        let is_rate = |length: &str| length != "ft" || lower.contains("ft/") || lower.contains("ft_s");
+        let words: Vec<_> = Name::new(text).0.into_iter().filter(|word| word != "per").collect();
+        let says_tenths =
+            ["tenth", "zehntel", "1/10", "x10)", "*10)"].iter().any(|mark| lower.contains(mark));
+        let place = |unit: &Spelling| {
+            let is_pair = |pair: &[String]| {
+                is_among(&pair[0], unit.3) && is_among(&pair[1], unit.4) && is_rate(&pair[0])
+            };
+            words
+                .iter()
+                .position(|word| is_among(word, unit.2))
+                .or_else(|| words.windows(2).position(is_pair))
+        };
+        let found = UNITS.iter().find_map(|unit| {
+            let in_tenths = words[..place(unit)?].last().is_some_and(|word| word == "0.1") || says_tenths;
+            Some(Self { name: unit.0, size: unit.1, in_tenths })
+        });
+        let is_decimetres = lower.contains("dm/s");
+        found.or(is_decimetres.then_some(Self { in_tenths: true, ..Self::METRES_PER_SECOND }))
+    }
+
+    /// As [`stated_in`](Self::stated_in), for text known to be about a wind speed, where a bare
+    /// `tenths` is enough.
+    pub(super) fn of_wind(text: &str) -> Option<Self> {
+        let tenths = Self { in_tenths: true, ..Self::METRES_PER_SECOND };
+        Self::stated_in(text).or(text.to_lowercase().contains("tenths").then_some(tenths))
+    }
+}
+
+impl FromStr for SpeedUnit {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let expected = "m/s, knots, km/h, mph, ft/s, cm/s, or tenths as in \"0.1 m/s\"";
+        let has_other_factor = Name::new(name).0.iter().any(|word| word.parse().is_ok_and(|n: f64| n != 0.1));
+        let unit = Self::of_wind(&name.to_lowercase()).filter(|_| !has_other_factor);
+        unit.ok_or_else(|| Error::bad_option("--unit", name, expected))
+    }
+}
+
+impl fmt::Display for SpeedUnit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}{}", if self.in_tenths { "0.1 " } else { "" }, self.name)
+    }
+}
