@@ -55,6 +55,7 @@ mod operation;
 #[cfg(feature = "saved")]
 pub mod saved;
 mod signals;
+pub mod text;
 mod trace;
 
 pub use chain::Chain;

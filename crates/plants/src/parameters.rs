@@ -43,7 +43,7 @@ macro_rules! plant_file {
             pub fn from_toml(name: &str, text: &str) -> Result<Self, crate::Error> {
                 let preset = toml::Table::try_from(Self::paper()).expect("the preset is a table");
                 let keys: Vec<&str> = preset.keys().map(String::as_str).collect();
-                crate::plant_file::PlantFile::parse(name, text)?.parameters(&keys, Self::check)
+                crate::plant_file::parse(name, text, &keys, Self::check)
             }
 
             /// The text of a plant file with every value.

@@ -8,6 +8,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use windward_core::text;
 
 use crate::{Error, Place};
 
@@ -45,10 +46,20 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
         .and_then(|opened| opened.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::Read { file: file.clone(), cause })?;
     check_size(&file, bytes.len())?;
-    String::from_utf8(bytes).map_err(|error| Error::Syntax {
-        place: place(&file, error.as_bytes(), error.utf8_error().valid_up_to()),
-        fault: "the text is not UTF-8".into(),
-    })
+    let place = Place { file, line: 1 };
+    text::decode(&bytes)
+        .ok_or_else(|| Error::Syntax { place, fault: "the file is binary data, not text".into() })
+}
+
+/// The parameters in `text`, if it has this version's format, only `known` keys, and passes `check`.
+pub(crate) fn parse<T: DeserializeOwned>(
+    name: &str,
+    text: &str,
+    known: &[&str],
+    check: impl FnOnce(&T) -> Result<(), Refusal>,
+) -> Result<T, Error> {
+    check_size(name, text.len())?;
+    PlantFile::parse(name, &text::tidy_toml(text))?.parameters(known, check)
 }
 
 /// A file that is valid TOML.
@@ -60,16 +71,22 @@ pub(crate) struct PlantFile<'a> {
 
 impl<'a> PlantFile<'a> {
     pub fn parse(name: &'a str, text: &'a str) -> Result<Self, Error> {
-        check_size(name, text.len())?;
         let table = DeTable::parse(text).map_err(|error| {
             let place = place(name, text.as_bytes(), error.span().map_or(0, |span| span.start));
             let line = text.lines().nth(place.line - 1).unwrap_or_default();
-            Error::Syntax { place, fault: format!("{} in `{}`", error.message().trim(), excerpt(line)) }
+            Error::Syntax {
+                place,
+                fault: format!(
+                    "{} in `{}`{}",
+                    error.message().trim(),
+                    excerpt(line),
+                    text::toml_advice(line)
+                ),
+            }
         })?;
         Ok(Self { name, text, table })
     }
 
-    /// The file's parameters, if it has this version's format, only `known` keys, and passes `check`.
     pub fn parameters<T: DeserializeOwned>(
         &self,
         known: &[&str],

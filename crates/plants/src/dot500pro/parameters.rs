@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::CurvePoint;
 use super::machine::{MAX_STATES, Timers};
 use crate::Error;
-use crate::plant_file::{FORMAT_VERSION, PlantFile, Refusal, check_version, range_fault, read_text};
+use crate::plant_file::{self, FORMAT_VERSION, Refusal, check_version, range_fault, read_text};
 
 pub(super) const MAX_WIND_M_S: f64 = 100.0;
 // Far outside real use, yet close enough to 1 that no revenue overflows.
@@ -138,7 +138,7 @@ impl Parameters {
     /// would refuse.
     pub fn from_toml(name: &str, text: &str) -> Result<Self, Error> {
         let keys = [&Self::paper().numbers().map(|(key, ..)| key)[..], &OTHER_KEYS].concat();
-        PlantFile::parse(name, text)?.parameters(&keys, Self::check)
+        plant_file::parse(name, text, &keys, Self::check)
     }
 
     /// The text of a plant file with every value.

@@ -117,7 +117,7 @@ fn beside(from: &Path, name: &str) -> PathBuf {
     from.parent().unwrap_or(Path::new("")).join(name.replace('\\', "/"))
 }
 
-/// A file's text without its byte-order mark. Bytes that are not UTF-8, as in old comments, are replaced.
+/// A file's text, in whatever encoding it was saved.
 fn read_text(path: &Path) -> Result<String, Error> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
@@ -126,10 +126,7 @@ fn read_text(path: &Path) -> Result<String, Error> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(Error::file(path, None, "is larger than the limit of 16 MiB"));
     }
-    if bytes.contains(&0) {
-        return Err(Error::file(path, None, "is not UTF-8 text"));
-    }
-    Ok(String::from_utf8_lossy(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes)).into_owned())
+    windward_core::text::decode(&bytes).ok_or_else(|| Error::file(path, None, "is binary data, not text"))
 }
 
 /// The start of a user's text, fit for a one-line message.

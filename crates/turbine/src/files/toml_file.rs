@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use windward_core::text::{tidy_toml, toml_advice};
+
 use super::{OpenFast, Parameters, Source, WindIo, beside, extension, preset, read_text};
 use crate::{Error, Rotor};
 
@@ -34,10 +36,13 @@ fn parse(path: &Path) -> Result<Parameters, Error> {
     if text.len() > MAX_BYTES {
         return Err(Error::file(path, None, "is larger than the limit of 1 MiB for TOML"));
     }
+    let text = tidy_toml(&text);
     toml::from_str(&text).map_err(|error| {
         let line =
             error.span().map(|span| 1 + text.bytes().take(span.start).filter(|&byte| byte == b'\n').count());
-        Error::file(path, line, error.message().replace("f64", "a number").replace("u32", "a whole number"))
+        let advice = line.and_then(|line| text.lines().nth(line - 1)).map_or("", toml_advice);
+        let fault = error.message().trim().replace("f64", "a number").replace("u32", "a whole number");
+        Error::file(path, line, fault + advice)
     })
 }
 
