@@ -15,7 +15,7 @@ fn bundled(file: File) -> Record {
 fn record(interval_s: f64, rows: impl IntoIterator<Item = (f64, f64)>) -> Record {
     let line = |(k, (mean, std))| format!("{},{mean},{std}\n", k as f64 * interval_s);
     let rows: String = rows.into_iter().enumerate().map(line).collect();
-    read_bytes("a", format!("elapsed_s,ws,ws_std\n{rows}").as_bytes(), &ReadOptions::default()).unwrap()
+    read_bytes("a", format!("elapsed_s,ws (m/s),ws_std\n{rows}").as_bytes(), &ReadOptions::default()).unwrap()
 }
 
 /// The downscaled samples of an unbroken record, by the interval in which their time falls.

@@ -58,7 +58,10 @@ fn to_text(source: &Source, summary: &Summary) -> String {
     let dates = summary.first_time.zip(summary.last_time).map(|(first, last)| format!(", {first} to {last}"));
     let mut lines = vec![format!("Format    {}", record.format()), format!("Column    {}", summary.column)];
     lines.extend(record.std_column().map(|column| format!("Spread    {column}")));
-    lines.extend((!record.time_columns().is_empty()).then(|| format!("Time      {}", record.time_columns().join(", "))));
+    lines.extend(
+        (!record.time_columns().is_empty())
+            .then(|| format!("Time      {}", record.time_columns().join(", "))),
+    );
     lines.extend([
         format!("Unit      {}", source.unit().as_deref().unwrap_or("not stated")),
         format!("Samples   {}", summary.samples),

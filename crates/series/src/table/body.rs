@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::sample::Line;
-use crate::cell::Kind;
+use crate::cell::{Kind, fold};
 
 /// What the rows of data look like.
 pub(super) struct Body {
@@ -40,7 +40,11 @@ impl Body {
         // A line or two of numbers about the site may stand above the real header.
         let run = lines[first..].iter().take_while(|line| self.holds(line)).count();
         let is_dated = |line: &Line| line.kinds.contains(&Kind::Time) && line.kinds.contains(&Kind::Number);
-        if run > 2 || lines[first..first + run].iter().any(is_dated) {
+        let is_time = |name: &String| {
+            fold(name) == "t" || ["time", "elapsed"].iter().any(|word| fold(name).starts_with(word))
+        };
+        let is_timed = lines[..first].last().is_some_and(|header| header.cells.first().is_some_and(is_time));
+        if run > 2 || is_timed || lines[first..first + run].iter().any(is_dated) {
             return Some(first);
         }
         let rest = &lines[first + run..];

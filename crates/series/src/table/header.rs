@@ -57,7 +57,12 @@ pub(super) fn find(above: &[Line], kinds: &[Kind], separator: Separator) -> Opti
         let filled = line.cells.iter().filter(|cell| cell.contains(char::is_alphanumeric)).count();
         match separator {
             // A title splits into words too, so the count must be close.
-            Separator::Spaces => filled + 1 >= width && filled <= width + 2 && filled > 0,
+            Separator::Spaces => {
+                [filled, line.phrases().len()]
+                    .iter()
+                    .any(|&count| count > 0 && (count + 1 >= width && count <= width + 2))
+                    && (line.phrases().len() > 1 || filled <= width + 2)
+            }
             // The index that pandas and R write has no name.
             _ => 2 * filled > width || (filled > 0 && line.cells.len() >= kinds.len()),
         }
@@ -68,7 +73,11 @@ pub(super) fn find(above: &[Line], kinds: &[Kind], separator: Separator) -> Opti
     for index in candidates {
         let has_more = above[index].cells.len() + 1 >= above[best].cells.len() && distinct(&above[index]) > 1;
         let is_apart = above[index + 1].number > above[index].number + 1;
-        if !is_detail_line(&above[best]) || !has_more || is_apart || (index + 2 < best) {
+        // The names of the times may stand on a line of their own, beneath those of the values.
+        let completes = above[best].cells.len() < kinds.len()
+            && above[index].cells.len() == kinds.len()
+            && above[index].cells.contains(&String::new());
+        if !(completes || is_detail_line(&above[best])) || !has_more || is_apart || (index + 2 < best) {
             break;
         }
         best = index;

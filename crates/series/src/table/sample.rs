@@ -41,6 +41,12 @@ impl Line {
         self.kinds.iter().filter(|kind| kind.is_value()).count()
     }
 
+    /// The parts that tabs or two spaces set apart, which may have single spaces in them.
+    pub fn phrases(&self) -> Vec<String> {
+        let parts = self.text.split("  ").flat_map(|part| part.split('\t')).map(str::trim);
+        parts.filter(|part| !part.is_empty()).map(String::from).collect()
+    }
+
     pub fn set_cells(&mut self, cells: Vec<String>) {
         self.kinds = cells.iter().map(|cell| Kind::of(cell)).collect();
         self.cells = cells;

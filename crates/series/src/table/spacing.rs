@@ -23,8 +23,7 @@ impl Spacing {
         let mut width = kinds.len();
         if let Some(header) = header {
             let stamp = kinds.windows(2).position(|pair| pair == [Kind::Time; 2]);
-            let phrases = header.text.split("  ").flat_map(|part| part.split('\t')).map(str::trim);
-            let phrases: Vec<_> = phrases.filter(|phrase| !phrase.is_empty()).map(String::from).collect();
+            let phrases = header.phrases();
             if phrases.len() == width || phrases.len() + usize::from(stamp.is_some()) == width {
                 header.set_cells(phrases);
             }
