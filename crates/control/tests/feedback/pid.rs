@@ -17,6 +17,14 @@ fn the_output_leaves_a_limit_as_soon_as_the_error_turns() {
 }
 
 #[test]
+fn a_preset_is_the_output_without_error() {
+    let mut pid = Pid::new(PidGains::pi(1.0, 1.0), 0.1).unwrap();
+    pid.preset(0.7).unwrap();
+    assert_eq!(pid.update(0.0).unwrap(), 0.7);
+    assert!(pid.preset(f64::NAN).is_err());
+}
+
+#[test]
 fn savitzky_golay_has_the_published_weights() {
     let mut filter = SavitzkyGolay::new(3, 2).unwrap();
     filter.update(0.0);

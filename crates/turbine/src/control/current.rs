@@ -15,6 +15,7 @@ pub(super) struct CurrentLoops {
     machine: Machine,
     step_s: f64,
     axes: [(Pid, SavitzkyGolay); 2],
+    last_speed: f64,
 }
 
 impl CurrentLoops {
@@ -29,7 +30,12 @@ impl CurrentLoops {
             pid.preset(resistance * current)?;
             Ok((pid, SavitzkyGolay::new(buffer_steps, 2)?))
         };
-        Ok(Self { machine, step_s, axes: [axis(state.current_d)?, axis(state.current_q)?] })
+        Ok(Self {
+            machine,
+            step_s,
+            axes: [axis(state.current_d)?, axis(state.current_q)?],
+            last_speed: state.generator_speed,
+        })
     }
 
     /// The d and q voltages that lead to `torque`, in N·m on the generator's shaft.
@@ -41,10 +47,13 @@ impl CurrentLoops {
             let output = buffer.update(pid.update(wanted[axis] - currents[axis])?);
             push[axis] = output - machine.resistance * currents[axis];
         }
+        // The back-EMF to cancel is that in the middle of the step. A twisting shaft changes it that fast.
+        let speed = 1.5 * state.generator_speed - 0.5 * self.last_speed;
+        self.last_speed = state.generator_speed;
         // The field turns by x while a voltage is held. Leading by jx / (1 − exp(−jx)) undoes that.
-        let half_turn = 0.5 * machine.frequency(state.generator_speed) * self.step_s;
+        let half_turn = 0.5 * machine.frequency(speed) * self.step_s;
         let along = 1.0 - half_turn.powi(2) * (1.0 / 3.0 + half_turn.powi(2) / 45.0);
-        let [held_d, held_q] = machine.steady_voltages(currents, state.generator_speed);
+        let [held_d, held_q] = machine.steady_voltages(currents, speed);
         Ok([held_d + along * push[0] - half_turn * push[1], held_q + along * push[1] + half_turn * push[0]])
     }
 }

@@ -23,11 +23,14 @@ pub(super) type Motion = [f64; 5];
 /// The range of pitch over which the least sensitivities are taken, in rad.
 const CHORD: f64 = 15_f64.to_radians();
 
+/// Faster loops, in rad/s, would meet the lags of the servo and the current loops.
+const MAX_BANDWIDTH: f64 = 1.0;
+
 /// The quantities, derived once from the model, that stand in for hand tuning.
 #[derive(Clone)]
 pub(super) struct Design {
     /// The model with a rigid shaft.
-    model: TurbineModel,
+    pub model: TurbineModel,
     /// The natural frequency given to the speed when pitch regulates it, in rad/s.
     pub pitch_bandwidth: f64,
     /// The same when torque does.
@@ -50,33 +53,27 @@ impl Design {
     pub fn new(model: &TurbineModel, options: &ControlOptions) -> Result<Self, Error> {
         let (turbine, drivetrain) = (model.turbine(), model.turbine().drivetrain);
         let rated_torque = turbine.rated_generator_torque();
-        // Where the tips move seven times as fast as the wind, most rotors are near rated power.
-        let wind = turbine.rated_speed * turbine.rotor.tip_radius() / 7.0;
-        let at = |pitch| model.aerodynamics().loads(OperatingPoint::new(wind, turbine.rated_speed, pitch));
-        let (open, pitched) = (at(turbine.pitch.min), at(turbine.pitch.min + CHORD));
-        let shed = (open.torque - pitched.torque).max(0.5 * rated_torque * drivetrain.gear_ratio);
-        let slowing = shed / (CHORD * drivetrain.total_inertia() * turbine.rated_speed);
-        let pulling = (open.thrust - pitched.thrust) / (CHORD * turbine.tower.mass);
-        require(
-            "thrust shed by pitching (N)",
-            open.thrust - pitched.thrust,
-            pulling > 0.0,
-            "must be above 0",
-        )?;
+        let [slowing, pulling] = least_authority(model)?;
         let tower_frequency = (turbine.tower.stiffness / turbine.tower.mass).sqrt();
-        // Well below the tower, and slow enough that a speed error of 5% does not saturate the pitch rate.
-        let bandwidth =
-            (0.25 * tower_frequency).min((slowing * turbine.pitch.max_rate / 0.05).sqrt()).min(1.0);
+        let tower_ratio = 0.5 * turbine.tower.damping / (turbine.tower.mass * tower_frequency);
+        // The margins are for the current loops' small errors.
+        let max_rates = [turbine.pitch.max_rate, 0.97 * turbine.generator.max_torque_rate / rated_torque];
+        let max_torque = 0.999 * turbine.generator.max_torque / rated_torque;
+        let braking =
+            rated_torque * drivetrain.gear_ratio / (drivetrain.total_inertia() * turbine.rated_speed);
+        // Slow enough that a speed error of 5% does not saturate the actuator's rate.
+        let unsaturated = |authority: f64, rate: f64| (authority * rate / 0.05).sqrt().min(MAX_BANDWIDTH);
+        let below_tower = (0.25 + tower_ratio.min(0.15)) * tower_frequency;
         Ok(Self {
             model: model.clone().with_drivetrain(DrivetrainKind::OneMass),
-            pitch_bandwidth: options.response * bandwidth,
-            torque_bandwidth: options.response * 0.6 * bandwidth,
+            pitch_bandwidth: options.response * below_tower.min(unsaturated(slowing, max_rates[0])),
+            // Each 1% of speed error then moves the torque by 8% of rated.
+            torque_bandwidth: options.response * (4.5 * braking).min(unsaturated(braking, max_rates[1])),
             tower_frequency,
             tower_damping: options.tower_damping,
-            max_rates: [turbine.pitch.max_rate, 0.99 * turbine.generator.max_torque_rate / rated_torque],
+            max_rates,
             max_pitch: turbine.pitch.max,
-            // The margin is for the current loops' small errors.
-            max_torque: 0.999 * turbine.generator.max_torque / rated_torque,
+            max_torque,
             least_authority: [slowing, pulling],
             rotor_share: drivetrain.rotor_inertia / drivetrain.total_inertia(),
             rated_torque,
@@ -121,6 +118,20 @@ impl Design {
         a[SWAY_RATE][SWAY_RATE] = a[SWAY_RATE][SWAY_RATE].min(-0.02 * self.tower_frequency);
         a
     }
+}
+
+/// The rotor's deceleration and the tower's, for each rad of the first [`CHORD`] of pitch near rated power.
+fn least_authority(model: &TurbineModel) -> Result<[f64; 2], Error> {
+    let turbine = model.turbine();
+    // Where the tips move seven times as fast as the wind, most rotors are near rated power.
+    let wind = turbine.rated_speed * turbine.rotor.tip_radius() / 7.0;
+    let at = |pitch| model.aerodynamics().loads(OperatingPoint::new(wind, turbine.rated_speed, pitch));
+    let (open, pitched) = (at(turbine.pitch.min), at(turbine.pitch.min + CHORD));
+    let torque = (open.torque - pitched.torque).max(0.5 * turbine.rated_shaft_power() / turbine.rated_speed);
+    let thrust = open.thrust - pitched.thrust;
+    require("thrust shed by 15° of pitch (N)", thrust, thrust > 0.0, "must be above 0")?;
+    let momentum = turbine.drivetrain.total_inertia() * turbine.rated_speed;
+    Ok([torque / (CHORD * momentum), thrust / (CHORD * turbine.tower.mass)])
 }
 
 /// What a control law is asked for in one step.

@@ -2,6 +2,7 @@
 
 mod current;
 mod design;
+mod loops;
 mod optimal;
 mod options;
 mod outlook;
@@ -11,22 +12,15 @@ mod supervisor;
 use windward_control::LinearMpc;
 use windward_core::{Controller, check_finite};
 
-use self::current::CurrentLoops;
-use self::design::{Design, Goal, Motion, SPEED, TORQUE};
-use self::optimal::Optimal;
+use self::design::Design;
+use self::loops::Loops;
 pub use self::options::{ControlOptions, ControllerKind};
 pub use self::outlook::WindForecast;
-use self::pid_loops::PidLoops;
 use self::supervisor::Supervisor;
 use crate::{
     Commands, Conditions, Error, Loads, Measurements, OperatingPoint, References, State, Strategy,
     TurbineModel,
 };
-
-/// The time between designs of the gains, in s.
-const SCHEDULE_S: f64 = 0.25;
-/// The time constant of the wind on which gains are scheduled, in s.
-const WIND_LAG_S: f64 = 1.0;
 
 /// Makes a turbine deliver a power target, or as much of it as the wind allows.
 ///
@@ -58,7 +52,6 @@ const WIND_LAG_S: f64 = 1.0;
 /// # Ok::<(), Error>(())
 /// ```
 pub struct TurbineController {
-    model: TurbineModel,
     options: ControlOptions,
     step_s: f64,
     design: Design,
@@ -66,20 +59,6 @@ pub struct TurbineController {
     is_planned: bool,
     /// Made from the first measurements, so that control starts without a bump.
     loops: Option<Loops>,
-}
-
-struct Loops {
-    law: Option<Law>,
-    currents: CurrentLoops,
-    speed_goal: f64,
-    torque: f64,
-    wind: f64,
-    until_schedule_s: f64,
-}
-
-enum Law {
-    Pid(PidLoops),
-    Optimal(Optimal),
 }
 
 impl TurbineController {
@@ -94,7 +73,6 @@ impl TurbineController {
     ) -> Result<Self, Error> {
         let step_s = options.checked_step(model)?;
         Ok(Self {
-            model: model.clone(),
             options: options.clone(),
             step_s,
             design: Design::new(model, options)?,
@@ -130,10 +108,7 @@ impl TurbineController {
 
     /// The predictive controller with its last quadratic program, if that is the law and it has run.
     pub fn mpc(&self) -> Option<&LinearMpc<5, 2>> {
-        match self.loops.as_ref()?.law.as_ref()? {
-            Law::Optimal(optimal) => optimal.mpc(),
-            Law::Pid(_) => None,
-        }
+        self.loops.as_ref()?.mpc()
     }
 
     /// Plans for `conditions`, and gives the state in which `plant` runs at the references.
@@ -141,7 +116,7 @@ impl TurbineController {
     /// # Errors
     /// If the conditions are out of range, or the strategy or a forecaster fails.
     pub fn start(&mut self, plant: &TurbineModel, conditions: &Conditions) -> Result<State, Error> {
-        let turbine = self.model.turbine();
+        let turbine = self.design.model.turbine();
         let (rotor_speed, pitch) = (turbine.rated_speed, turbine.pitch.min);
         self.supervisor.start(
             conditions,
@@ -157,103 +132,32 @@ impl TurbineController {
         Ok(State { yaw: plan.references.yaw, ..plant.balanced(point, Loads { torque, ..loads }).0 })
     }
 
-    fn commands(&mut self, Measurements { state, conditions }: &Measurements) -> Result<Commands, Error> {
-        check_finite("state", &<[f64; 9]>::from(*state))?;
+    #[inline]
+    fn commands(&mut self, seen: &Measurements) -> Result<Commands, Error> {
+        check_finite("state", &<[f64; 9]>::from(seen.state))?;
         if !self.is_planned {
-            self.supervisor.start(conditions, state)?;
+            self.supervisor.start(&seen.conditions, &seen.state)?;
             self.is_planned = true;
         }
-        self.supervisor.update(conditions, state)?;
-        let (design, step_s, motion) = (&self.design, self.step_s, self.design.motion(state));
+        self.supervisor.update(&seen.conditions, &seen.state)?;
         let loops = match &mut self.loops {
             Some(loops) => loops,
-            empty => empty.insert(Loops {
-                law: None,
-                currents: CurrentLoops::new(*self.model.machine(), step_s, self.options.buffer_steps, state)?,
-                speed_goal: motion[SPEED],
-                torque: motion[TORQUE],
-                wind: conditions.wind,
-                until_schedule_s: 0.0,
-            }),
+            empty => empty.insert(Loops::new(
+                &self.design,
+                &self.options,
+                self.step_s,
+                &self.supervisor.plan,
+                seen,
+            )?),
         };
-        loops.wind += (conditions.wind - loops.wind) * step_s / WIND_LAG_S;
-        let (plan, turbine) = (&self.supervisor.plan, self.model.turbine());
-        let goal = loops.goal(
-            design,
-            plan,
-            plan.references.rotor_speed / turbine.rated_speed,
-            motion[SPEED],
-            step_s,
-        );
-        let [pitch_rate, torque_rate] = if plan.stopped {
-            (loops.law, loops.speed_goal) = (None, motion[SPEED]);
-            [f64::INFINITY, f64::NEG_INFINITY]
-        } else {
-            loops.rates(self.options.controller, design, state, &goal, step_s)?
-        };
-        let [most_pitch, most_torque] = design.max_rates.map(|rate| rate * step_s);
-        let torque = (loops.torque + torque_rate * step_s).clamp(0.0, goal.ceiling);
-        loops.torque = torque.clamp(loops.torque - most_torque, loops.torque + most_torque);
-        let [voltage_d, voltage_q] = loops.currents.voltages(loops.torque * design.rated_torque, state)?;
-        // The servo's lag is undone by asking for as much more as it would fall short in this step.
-        let change = (pitch_rate * step_s).max(goal.floor - state.pitch).clamp(-most_pitch, most_pitch);
-        let lead = 0.5 + turbine.pitch.time_constant / step_s;
-        let pitch_command = (state.pitch + lead * change).clamp(turbine.pitch.min, turbine.pitch.max);
+        let (pitch_command, [voltage_d, voltage_q]) =
+            loops.step(&self.design, &self.supervisor.plan, seen)?;
         Ok(Commands {
             pitch_command,
-            yaw_command: self.supervisor.yaw_command(state.yaw),
+            yaw_command: self.supervisor.yaw_command(seen.state.yaw),
             voltage_d,
             voltage_q,
         })
-    }
-}
-
-impl Loops {
-    /// The plan in the laws' units, with the steps of its speed rounded off.
-    #[inline]
-    fn goal(
-        &mut self,
-        design: &Design,
-        plan: &supervisor::Plan,
-        planned: f64,
-        speed: f64,
-        step_s: f64,
-    ) -> Goal {
-        let pace = 2.0 * design.pitch_bandwidth;
-        self.speed_goal += pace * step_s * (planned - self.speed_goal).min(0.05);
-        let ceiling = design.torque_ceiling(plan.ceiling, speed);
-        Goal { speed: self.speed_goal, floor: plan.floor, ceiling, power: plan.ceiling, torque: self.torque }
-    }
-
-    #[inline]
-    fn rates(
-        &mut self,
-        kind: ControllerKind,
-        design: &Design,
-        state: &State,
-        goal: &Goal,
-        step_s: f64,
-    ) -> Result<[f64; 2], Error> {
-        let motion: Motion = design.motion(state);
-        let is_due = self.law.is_none() || self.until_schedule_s < 0.5 * step_s;
-        let law = match (&mut self.law, kind) {
-            (Some(law), _) => law,
-            (empty, ControllerKind::Pid) => empty.insert(Law::Pid(PidLoops::new(&motion, step_s)?)),
-            (empty, _) => empty.insert(Law::Optimal(Optimal::new(kind, design, &motion))),
-        };
-        if is_due {
-            let a = design.local_model(state, self.wind);
-            match law {
-                Law::Pid(loops) => loops.schedule(design, &a)?,
-                Law::Optimal(optimal) => optimal.schedule(design, &a, &motion, goal)?,
-            }
-            self.until_schedule_s = SCHEDULE_S;
-        }
-        self.until_schedule_s -= step_s;
-        match law {
-            Law::Pid(loops) => loops.rates(design, &motion, goal, step_s),
-            Law::Optimal(optimal) => optimal.rates(design, &motion, goal, step_s),
-        }
     }
 }
 

@@ -6,6 +6,9 @@ use super::design::{Design, Goal, Motion, PITCH, SPEED, SWAY_RATE, TORQUE};
 use crate::Error;
 
 const DAMPING_RATIO: f64 = 0.9;
+/// The share of a change in the speed goal that acts at once. The rest is lagged by the integral time, which
+/// takes away the overshoot that a PI loop's zero would cause.
+const SET_POINT_WEIGHT: f64 = 0.5;
 /// The pitch above its floor, in rad, over which the tower damper fades in. At the floor it would cost power.
 const DAMPER_FADE: f64 = 2_f64.to_radians();
 /// The time constant given to the pitch servo, in s.
@@ -17,6 +20,7 @@ pub(super) struct PidLoops {
     /// The speed error that would, by proportional action, move the pitch by 1 rad and the torque by 1.
     spans: [f64; 2],
     damper_gain: f64,
+    lagged_goal: f64,
     /// The pitch and torque that the loops last asked for.
     outputs: [f64; 2],
 }
@@ -34,6 +38,7 @@ impl PidLoops {
             torque: holding(outputs[1])?,
             spans: [0.0; 2],
             damper_gain: 0.0,
+            lagged_goal: motion[SPEED],
             outputs,
         })
     }
@@ -61,9 +66,11 @@ impl PidLoops {
         goal: &Goal,
         step_s: f64,
     ) -> Result<[f64; 2], Error> {
+        self.lagged_goal +=
+            (goal.speed - self.lagged_goal) * step_s * design.torque_bandwidth / (2.0 * DAMPING_RATIO);
+        let error = motion[SPEED] - self.lagged_goal - SET_POINT_WEIGHT * (goal.speed - self.lagged_goal);
         // Each loop's error is shifted while the other has room, so that only one regulates at a time: the
         // torque stays at its ceiling while the blades are pitched, and they stay open while it is below.
-        let error = motion[SPEED] - goal.speed;
         let pitched = (self.outputs[0] - goal.floor).max(0.0) * self.spans[0];
         let unloaded = (goal.ceiling - self.outputs[1]).max(0.0) * self.spans[1];
         self.pitch.set_limits([goal.floor, design.max_pitch])?;

@@ -6,11 +6,11 @@ use super::ControlOptions;
 use super::outlook::{Outlook, nearest_turn};
 use crate::error::{Error, require, require_within};
 use crate::strategy::light_wind_pitch;
-use crate::{Conditions, Demand, OperatingPoint, References, State, Strategy, TurbineModel};
+use crate::{Conditions, Demand, OperatingPoint, References, State, Strategy, Turbine, TurbineModel};
 
-/// The time constant of the mean wind that stops the turbine, in s.
-const STORM_LAG_S: f64 = 60.0;
-/// The share of cut-out wind under which it starts again.
+/// The turbine stops when the wind, lagged by either time in s, passes that share of cut-out wind.
+const STORMS: [(f64, f64); 2] = [(300.0, 1.0), (30.0, 1.12)];
+/// The share of those winds under which it starts again.
 const RESTART_WIND: f64 = 0.9;
 /// How far the pitch may go below its reference, in rad. Further down, a gale would stall the blades.
 const PITCH_ROOM: f64 = 12_f64.to_radians();
@@ -36,7 +36,7 @@ pub(super) struct Supervisor {
     period: u64,
     steps_left: u64,
     target: f64,
-    storm_wind: f64,
+    storm_winds: [f64; 2],
     yaw_deadband: f64,
     turning: bool,
 }
@@ -58,7 +58,7 @@ impl Supervisor {
             period: (options.strategy_period_s / step_s).round() as u64,
             steps_left: 0,
             target: 0.0,
-            storm_wind: 0.0,
+            storm_winds: [0.0; 2],
             yaw_deadband: options.yaw_deadband,
             turning: false,
         })
@@ -68,7 +68,10 @@ impl Supervisor {
     pub fn start(&mut self, now: &Conditions, state: &State) -> Result<(), Error> {
         check(now)?;
         self.outlook.start(now);
-        (self.storm_wind, self.turning, self.plan.stopped) = (now.wind, false, false);
+        // A turbine that may run is given room, or the first gust would stop it.
+        let cut_out = self.model.turbine().cut_out_wind;
+        let past = if now.wind > cut_out { now.wind } else { now.wind.min(RESTART_WIND * cut_out) };
+        (self.storm_winds, self.turning, self.plan.stopped) = ([past; 2], false, false);
         self.replan(now, state)
     }
 
@@ -76,7 +79,9 @@ impl Supervisor {
     pub fn update(&mut self, now: &Conditions, state: &State) -> Result<(), Error> {
         check(now)?;
         self.outlook.observe(now)?;
-        self.storm_wind += (now.wind - self.storm_wind) * self.step_s / STORM_LAG_S;
+        for (wind, (lag_s, _)) in self.storm_winds.iter_mut().zip(STORMS) {
+            *wind += (now.wind - *wind) * (self.step_s / lag_s);
+        }
         if self.steps_left == 0 || now.power_target != self.target {
             self.replan(now, state)?;
         }
@@ -88,7 +93,7 @@ impl Supervisor {
         let (turbine, [wind, wind_direction]) = (self.model.turbine(), self.outlook.expected()?);
         require_within("the expected wind (m/s)", wind, 0.0, 1e3)?;
         let limit = turbine.cut_out_wind * if self.plan.stopped { RESTART_WIND } else { 1.0 };
-        let storm = self.storm_wind > limit;
+        let storm = self.storm_winds.iter().zip(STORMS).any(|(wind, (_, share))| *wind > share * limit);
         // A gust past cut-out is ridden through, and a lull in a storm is no reason to start.
         let wind =
             if storm { wind.max(1.001 * turbine.cut_out_wind) } else { wind.min(turbine.cut_out_wind) };
@@ -97,26 +102,17 @@ impl Supervisor {
             yaw_misalignment: wind_direction - state.yaw,
             ..OperatingPoint::new(now.wind, state.rotor_speed, state.pitch)
         };
-        let mut references = self.strategy.references(demand, present)?;
-        require(
-            "the strategy's rotor speed",
-            references.rotor_speed,
-            references.rotor_speed >= 0.0,
-            "is negative",
-        )?;
-        for (name, value) in
-            [("pitch", references.pitch), ("yaw", references.yaw), ("power", references.power)]
-        {
-            require(name, value, true, "")?;
-        }
-        references.pitch = references.pitch.clamp(turbine.pitch.min, turbine.pitch.max);
-        references.yaw = nearest_turn(references.yaw, state.yaw);
-        let ceiling = self.strategy.power_ceiling(demand, &references).clamp(0.0, turbine.rated_power);
+        let references = usable(self.strategy.references(demand, present)?, turbine, state.yaw)?;
+        let ceiling = self.strategy.power_ceiling(demand, &references);
+        require("the strategy's power ceiling (W)", ceiling, ceiling >= 0.0, "is negative")?;
+        let (stopped, is_calm) =
+            (storm || references.rotor_speed == 0.0, wind < turbine.cut_in_wind * (1.0 - 1e-9));
+        let floor = self.best_pitch.value(wind).clamp(references.pitch - PITCH_ROOM, references.pitch);
         self.plan = Plan {
             references,
-            ceiling: if wind < turbine.cut_in_wind * (1.0 - 1e-9) { 0.0 } else { ceiling },
-            floor: self.best_pitch.value(wind).clamp(references.pitch - PITCH_ROOM, references.pitch),
-            stopped: storm || references.rotor_speed == 0.0,
+            ceiling: if is_calm { 0.0 } else { ceiling.min(turbine.rated_power) },
+            floor: if stopped { turbine.pitch.min } else { floor },
+            stopped,
         };
         (self.target, self.steps_left) = (now.power_target, self.period);
         Ok(())
@@ -129,6 +125,20 @@ impl Supervisor {
         self.turning = (reference - yaw).abs() > self.yaw_deadband * if self.turning { 0.02 } else { 1.0 };
         if self.turning { reference } else { yaw }
     }
+}
+
+/// A strategy's references, checked, and brought within reach of the servos.
+fn usable(references: References, turbine: &Turbine, yaw: f64) -> Result<References, Error> {
+    require_within(
+        "the strategy's rotor speed (rad/s)",
+        references.rotor_speed,
+        0.0,
+        2.0 * turbine.rated_speed,
+    )?;
+    require("the strategy's pitch (rad)", references.pitch, true, "")?;
+    require("the strategy's yaw (rad)", references.yaw, true, "")?;
+    let pitch = references.pitch.clamp(turbine.pitch.min, turbine.pitch.max);
+    Ok(References { pitch, yaw: nearest_turn(references.yaw, yaw), ..references })
 }
 
 #[inline]

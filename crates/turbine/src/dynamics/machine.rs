@@ -40,13 +40,18 @@ pub struct Machine {
     pub max_voltage: f64,
     /// The air gap's torque over the shaft's.
     pub mechanical_efficiency: f64,
+    #[serde(skip)]
     pole_pairs: f64,
     /// The grid's angular frequency for a DFIG, 0 for a PMSG.
+    #[serde(skip)]
     grid_frequency: f64,
     /// A DFIG's mutual over its stator inductance, 0 for a PMSG.
+    #[serde(skip)]
     coupling: f64,
     /// The sign of the q current when generating.
+    #[serde(skip)]
     sign: f64,
+    #[serde(skip)]
     top_speed: f64,
 }
 

@@ -20,7 +20,7 @@ pub(super) struct Envelope {
     pub tip_radius: f64,
     /// The generator's limit, on the rotor's shaft.
     max_torque: f64,
-    efficiency: f64,
+    pub efficiency: f64,
 }
 
 /// Where a strategy chose to run.

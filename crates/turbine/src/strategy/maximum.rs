@@ -46,6 +46,6 @@ impl Strategy for MaximumPower {
     }
 
     fn power_ceiling(&self, _demand: Demand, _references: &References) -> f64 {
-        f64::INFINITY
+        self.envelope.rated_power * self.envelope.efficiency
     }
 }

@@ -60,7 +60,7 @@ pub trait Strategy: Send {
     ///
     /// By default it is the references' own. If they fall short of the demand, a gust may make up for it.
     fn power_ceiling(&self, demand: Demand, references: &References) -> f64 {
-        if references.reachable { references.power } else { demand.power }
+        if references.reachable { references.power.max(0.0) } else { demand.power }
     }
 }
 

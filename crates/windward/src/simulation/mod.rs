@@ -117,7 +117,7 @@ pub fn run(
     if let Some(forecast) = parts.forecast {
         controller = controller.with_forecast(forecast)?;
     }
-    let first = conditions(turbine, scenario, 0.0);
+    let first = first_conditions(turbine, scenario);
     let state = controller.start(&model, &first)?;
     let plant = TurbinePlant::new(&model, state, controller.step_s())?;
     let started = Instant::now();
@@ -142,6 +142,16 @@ pub fn run(
         small_signal: model.small_signal(OperatingPoint::new(first.wind, state.rotor_speed, state.pitch))?,
         trace,
     })
+}
+
+/// What the turbine starts in. It is parked only if the first minutes' mean is past cut-out, not one gust.
+fn first_conditions(turbine: &Turbine, scenario: &Scenario) -> Conditions {
+    let first = conditions(turbine, scenario, 0.0);
+    let mean = (0..120).map(|second| scenario.inflow.at(f64::from(second))[0]).sum::<f64>() / 120.0;
+    Conditions {
+        wind: if mean > turbine.cut_out_wind { first.wind } else { first.wind.min(turbine.cut_out_wind) },
+        ..first
+    }
 }
 
 #[inline]
