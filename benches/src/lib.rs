@@ -1,5 +1,7 @@
 //! What the benchmarks and the timing programs share.
 
+pub mod turbine;
+
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand_distr::{Distribution, StandardNormal};
