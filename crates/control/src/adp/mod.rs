@@ -25,11 +25,11 @@ pub trait Features {
 }
 
 /// How [`Adp`] learns. The defaults are those of appendix F of Kronemeijer (2025), which gives
-/// only the first learning rate.
+/// only the first learning rate. There are ten times its episodes, since rare states are not learnt in fewer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct AdpOptions {
-    /// The number of episodes, each from a random state. Default 1000.
+    /// The number of episodes, each from a random state. Default 10,000.
     pub episodes: usize,
     /// The steps in an episode. Default 500.
     pub episode_steps: usize,
@@ -46,7 +46,7 @@ pub struct AdpOptions {
 impl Default for AdpOptions {
     fn default() -> Self {
         Self {
-            episodes: 1000,
+            episodes: 10_000,
             episode_steps: 500,
             discount: 0.99,
             exploration: 0.05,
@@ -89,7 +89,9 @@ impl AdpOptions {
 ///     }
 /// }
 ///
-/// let adp = Adp::train(Pump, Spells, Table, &AdpOptions::default(), 1)?;
+/// let mut options = AdpOptions::default();
+/// options.episodes = 200;
+/// let adp = Adp::train(Pump, Spells, Table, &options, 1)?;
 /// let gain = policy_gain(&Pump, &Spells, |phase, state, spell| adp.action(phase, state, spell))?;
 /// assert!((gain - 1.7).abs() < 1e-5);
 /// # Ok::<(), windward_control::Error>(())

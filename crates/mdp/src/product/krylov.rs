@@ -9,7 +9,9 @@ use crate::kernel::{for_each_piece, vectorised, worth_threads};
 const PIECE: usize = 256;
 /// The share of the residual that may be left. The stand-in is too rough to repay more.
 const RESIDUAL_SHARE: f64 = 0.01;
-const MAX_DIRECTIONS: usize = 12;
+const USUAL_DIRECTIONS: usize = 12;
+const MAX_DIRECTIONS: usize = 60;
+const MAX_BASIS_BYTES: usize = 200 << 20;
 const SMOOTHING_SWEEPS: usize = 6;
 
 /// Solves `(I − discount · P) z + z[anchor, 0] = right`. The last term is the change of gain.
@@ -21,6 +23,7 @@ pub(super) struct Krylov<'a> {
     ones: Vec<Lanes>,
     /// Search directions and their images, which are orthogonal.
     basis: Vec<(Vec<Lanes>, Vec<Lanes>)>,
+    most_directions: usize,
     pub solution: Vec<Lanes>,
     /// The right-hand side before a solve, and what is left of it after.
     pub residual: Vec<Lanes>,
@@ -36,7 +39,22 @@ impl<'a> Krylov<'a> {
         let anchor = (0..driver.size).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
         let zeros = vec![[0.0; LANES]; driver.size * ones.len()];
         let coarse = Coarse::new(driver, columns);
-        Self { driver, coarse, anchor, ones, basis: Vec::new(), solution: zeros.clone(), residual: zeros }
+        Self {
+            driver,
+            coarse,
+            anchor,
+            ones,
+            basis: Vec::new(),
+            most_directions: USUAL_DIRECTIONS,
+            solution: zeros.clone(),
+            residual: zeros,
+        }
+    }
+
+    /// Allows more directions. A chain of nearly certain moves mixes too slowly for the usual number.
+    pub fn search_further(&mut self) {
+        let affordable = MAX_BASIS_BYTES / (2 * size_of_val(&self.solution[..]));
+        self.most_directions = affordable.clamp(USUAL_DIRECTIONS, MAX_DIRECTIONS);
     }
 
     pub fn solve(&mut self, stand_in: &StandIn, discount: f64) {
@@ -44,7 +62,7 @@ impl<'a> Krylov<'a> {
         self.solution.fill([0.0; LANES]);
         let enough = RESIDUAL_SHARE.powi(2) * dot(&self.residual, &self.residual);
         let mut basis = std::mem::take(&mut self.basis);
-        for count in 0..MAX_DIRECTIONS {
+        for count in 0..self.most_directions {
             if basis.len() == count {
                 basis.push((self.solution.clone(), self.solution.clone()));
             }

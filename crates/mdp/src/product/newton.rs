@@ -2,7 +2,8 @@
 //!
 //! Far from the answer a policy may have several recurrent classes, and a full step then diverges.
 //! So each step discounts the future a little more than the problem does. This *caution* falls
-//! while the bracket narrows, and rises when a step has to be undone.
+//! while the bracket narrows, and rises when a step has to be undone. Near the answer the
+//! stand-in can overshoot for ever, so steps that keep widening the bracket are also shortened.
 
 use super::block::Block;
 use super::coarse::MAX_UNKNOWNS;
@@ -22,6 +23,9 @@ const CAUTION_DECAY: f64 = 0.25;
 const LEAST_CAUTION: f64 = 1e-9;
 /// Steps without a new best bracket before they are undone.
 const PATIENCE: usize = 8;
+/// Steps without a new best bracket before a widening one shortens the next.
+const OVERSHOOTS: usize = 3;
+const LEAST_LENGTH: f64 = 0.3;
 const MAX_RETREATS: usize = 3;
 const MAX_STEPS: usize = 400;
 /// The bracket at which a rung is left, per step and relative to the largest reward.
@@ -84,6 +88,7 @@ impl Newton {
         let mut choices = Choices::new(&self.columns);
         let (mut best, mut best_width, mut best_caution) = (at.clone(), f64::INFINITY, caution);
         let (mut since_best, mut retreats, mut decay) = (0, 0, CAUTION_DECAY);
+        let (mut length, mut last_width) = (1.0_f64, f64::INFINITY);
         for _ in 0..MAX_STEPS {
             pass.run(&at.values, at.gain, &mut choices);
             let certificate = Certificate::of(pass, &at);
@@ -91,6 +96,12 @@ impl Newton {
                 return (at, Some((certificate, status)));
             }
             since_best += 1;
+            let widened = certificate.width > std::mem::replace(&mut last_width, certificate.width);
+            let overshoots = widened && since_best >= OVERSHOOTS;
+            length = (length * if overshoots { 0.6 } else { 1.15 }).clamp(LEAST_LENGTH, 1.0);
+            if since_best > OVERSHOOTS {
+                krylov.search_further();
+            }
             if certificate.width < 0.95 * best_width {
                 (best_width, best_caution, since_best) = (certificate.width, caution, 0);
                 best.clone_from(&at);
@@ -105,13 +116,20 @@ impl Newton {
                 continue;
             }
             let Some(stand_in) = StandIn::new(pass.tables, pass.driver, &choices) else { break };
-            self.step(pass, &mut krylov, &stand_in, caution, &mut at);
+            self.step(pass, &mut krylov, &stand_in, (caution, length), &mut at);
             caution = (caution * decay).max(LEAST_CAUTION);
         }
         (best, None)
     }
 
-    fn step(&self, pass: &Pass, krylov: &mut Krylov, stand_in: &StandIn, caution: f64, at: &mut Iterate) {
+    fn step(
+        &self,
+        pass: &Pass,
+        krylov: &mut Krylov,
+        stand_in: &StandIn,
+        (caution, length): (f64, f64),
+        at: &mut Iterate,
+    ) {
         let stride = self.columns.vectors() * LANES;
         let changes = || {
             at.values
@@ -126,7 +144,7 @@ impl Newton {
             row.iter_mut().zip(changes).for_each(|(cell, change)| *cell = (change / scale) as f32);
         }
         krylov.solve(stand_in, pass.discount.min(1.0 - caution));
-        let solution = krylov.solution.as_flattened();
+        let (solution, scale) = (krylov.solution.as_flattened(), scale * length);
         for (values, corrections) in at.values.rows_mut().zip(solution.chunks_exact(stride)) {
             values
                 .iter_mut()
