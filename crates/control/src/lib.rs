@@ -57,6 +57,7 @@
 mod action_table;
 mod adp;
 mod chain_table;
+mod check;
 mod error;
 mod foresight;
 mod greedy;
@@ -77,6 +78,7 @@ mod savitzky_golay;
 mod tabulate;
 
 pub use adp::{Adp, AdpOptions, AdpPolicy, Features};
+pub use check::{check_chain, check_plant};
 pub use error::Error;
 pub use foresight::Foresight;
 #[cfg(feature = "feedback")]

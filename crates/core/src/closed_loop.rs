@@ -77,3 +77,15 @@ where
     }
     Ok(())
 }
+
+/// A controller without memory, made from a function of what it sees.
+#[derive(Clone, Copy, Debug)]
+pub struct Rule<F>(pub F);
+
+impl<O, A, F: FnMut(&O) -> A> Controller<O> for Rule<F> {
+    type Action = A;
+
+    fn act(&mut self, seen: &O) -> Result<A, Error> {
+        Ok(self.0(seen))
+    }
+}

@@ -9,7 +9,7 @@
 //! | [`Forecaster`] | Weather as predictive distributions |
 //!
 //! ```
-//! use windward_core::{Controller, Error, FinitePlant, Observation, Outcome, backtest};
+//! use windward_core::{FinitePlant, Observation, Outcome, Rule, backtest};
 //!
 //! /// A pump that earns the wind speed, less 5, in each step that it runs.
 //! struct Pump;
@@ -27,19 +27,11 @@
 //!     }
 //! }
 //!
-//! struct RunAbove(f64);
-//!
-//! impl Controller<Observation> for RunAbove {
-//!     type Action = bool;
-//!     fn act(&mut self, seen: &Observation) -> Result<bool, Error> {
-//!         Ok(seen.signal > self.0)
-//!     }
-//! }
-//!
+//! let mut run_above_6 = Rule(|seen: &Observation| seen.signal > 6.0);
 //! let wind = [7.0, 8.0, 4.0, 3.0];
-//! let trace = backtest(&Pump, &mut RunAbove(6.0), [&wind[..]], 0)?;
+//! let trace = backtest(&Pump, &mut run_above_6, [&wind[..]], 0)?;
 //! assert_eq!(trace.total_reward(), 3.0 - 1.0);
-//! # Ok::<(), Error>(())
+//! # Ok::<(), windward_core::Error>(())
 //! ```
 
 mod chain;
@@ -59,7 +51,7 @@ pub mod text;
 mod trace;
 
 pub use chain::Chain;
-pub use closed_loop::{Controller, Plant, simulate, simulate_with};
+pub use closed_loop::{Controller, Plant, Rule, simulate, simulate_with};
 pub use continuous::{Continuous, Measurement, Sample, check_finite};
 pub use distribution::Distribution;
 pub use dynamics::{Dynamics, Linearisation, Scalar, Tangent, linearise, linearise_step, rk4};

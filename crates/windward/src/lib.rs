@@ -2,6 +2,25 @@
 //!
 //! This crate gathers the others, each behind a feature of its name, and adds whole studies as
 //! functions that return data (feature `studies`, on by default).
+//!
+//! ```
+//! use windward::plants::dot500pro::Dot500Pro;
+//! use windward::prelude::*;
+//!
+//! // Made-up wind in m/s, at the plant's step of 18 s.
+//! let wind: Vec<f64> = (0..6000).map(|step| 7.0 + 3.0 * (f64::from(step) / 80.0).sin()).collect();
+//! let (training, held_out) = wind.split_at(4000);
+//!
+//! let plant = Dot500Pro::paper();
+//! let chain = MarkovTensor::fit([training], MarkovOptions::new(1, 20))?;
+//! let plan = Plan::solve(&plant, chain, Criterion::Average, &Options::default())?;
+//! assert!(plan.solution().error_bound() <= 1e-6);
+//!
+//! let earned = backtest(&plant, &mut plan.controller(), [held_out], 0)?.total_reward();
+//! let most = backtest(&plant, &mut Foresight::new(&plant, [held_out])?, [held_out], 0)?.total_reward();
+//! assert!(0.0 < earned && earned <= most);
+//! # Ok::<(), windward::Error>(())
+//! ```
 
 #[cfg(feature = "control")]
 pub use windward_control as control;

@@ -3,7 +3,8 @@
 #[cfg(feature = "control")]
 pub use windward_control::{Foresight, Plan};
 pub use windward_core::{
-    Chain, Controller, Distribution, FinitePlant, Forecaster, Observation, Outcome, Plant, backtest, simulate,
+    Chain, Controller, Distribution, FinitePlant, Forecaster, Observation, Outcome, Plant, Rule, backtest,
+    simulate,
 };
 #[cfg(feature = "mdp")]
 pub use windward_mdp::{Criterion, Options};

@@ -1,3 +1,4 @@
+mod completions;
 mod forecast;
 mod hybrid;
 mod inspect;
@@ -20,11 +21,13 @@ pub enum Command {
     Turbine(turbine::Args),
     Forecast(forecast::Args),
     Seasonal(seasonal::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
     pub fn run(self, console: &Console) -> Result<(), Failure> {
         match self {
+            Self::Completions(args) => completions::run(&args, console),
             Self::Plan(args) => plan::run(&args, console),
             Self::Run(args) => run::run(&args, console),
             Self::Hybrid(args) => hybrid::run(&args, console),
