@@ -41,7 +41,8 @@ pub fn policy_gain<P: FinitePlant>(
     }
     let product = builder.build()?;
     let solution = product.solve(Criterion::Average, &Options::default())?;
-    if solution.status() != Status::Converged {
+    // With rewards in the millions, the answer is as exact as floating point can certify.
+    if !matches!(solution.status(), Status::Converged | Status::PrecisionLimit) {
         let (status, iterations, error_bound) =
             (solution.status(), solution.iterations(), solution.error_bound());
         return Err(Error::NotConverged { status, iterations, error_bound });

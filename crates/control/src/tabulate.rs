@@ -40,16 +40,19 @@ pub(crate) fn expected_step<P: FinitePlant>(
     signal: &Distribution,
     moves: &mut Vec<(usize, f64)>,
 ) -> Result<f64, windward_core::Error> {
-    let mut reward = 0.0;
+    // Neighbouring signals mostly lead to one state, whose probability is summed outside the list.
+    let (mut reward, mut run) = (0.0, (usize::MAX, 0.0));
     for &(value, weight) in signal.atoms() {
         Outcome::for_each(plant, state, action, value, |outcome| {
             let probability = weight * outcome.probability;
             reward += probability * outcome.reward;
-            match moves.last_mut() {
-                Some(last) if last.0 == outcome.next => last.1 += probability,
-                _ => moves.push((outcome.next, probability)),
+            if run.0 != outcome.next {
+                moves.extend((run.1 > 0.0).then_some(run));
+                run = (outcome.next, 0.0);
             }
+            run.1 += probability;
         })?;
     }
+    moves.push(run);
     Ok(reward)
 }
