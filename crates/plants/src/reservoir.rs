@@ -159,6 +159,7 @@ impl Reservoir {
 impl FinitePlant for Reservoir {
     type Action = usize;
 
+    #[inline]
     fn states(&self) -> usize {
         self.storage + 1
     }

@@ -115,6 +115,7 @@ impl SolarDesalination {
         }
     }
 
+    #[inline]
     fn charges(&self) -> usize {
         self.parameters.battery_units as usize + 1
     }
@@ -123,6 +124,7 @@ impl SolarDesalination {
 impl FinitePlant for SolarDesalination {
     type Action = usize;
 
+    #[inline]
     fn states(&self) -> usize {
         (self.parameters.modules as usize + 1) * self.charges()
     }

@@ -115,6 +115,7 @@ impl ThermalBackup {
 impl FinitePlant for ThermalBackup {
     type Action = isize;
 
+    #[inline]
     fn states(&self) -> usize {
         self.parameters.units as usize + 1
     }

@@ -53,12 +53,23 @@ pub struct Study {
 /// [`Error::Setting`] unless the chances are not negative and sum to 1; or a solver's failure.
 pub fn study(plant: &SolarDesalination, sun: &[f64]) -> Result<Study, Error> {
     if !(sun.iter().all(|&chance| chance >= 0.0) && (sun.iter().sum::<f64>() - 1.0).abs() < 1e-6) {
-        return Err(Error::setting("the list of sun probabilities", format!("{sun:?}"), "not negative, with a sum of 1"));
+        return Err(Error::setting(
+            "the list of sun probabilities",
+            format!("{sun:?}"),
+            "not negative, with a sum of 1",
+        ));
     }
     let chain = IndependentDraws(Distribution::weighted((0..).map(f64::from).zip(sun.iter().copied()))?);
-    let options = Options::default().with_method(Method::PolicyIteration).with_relative_tolerance(1e-9).with_tolerance(1e-9);
+    let options = Options::default()
+        .with_method(Method::PolicyIteration)
+        .with_relative_tolerance(1e-9)
+        .with_tolerance(1e-9);
     let plan = Plan::solve(plant.clone(), chain, Criterion::Average, &options)?;
-    let water = tabulate(&plant.counting_water(), plan.chain())?.evaluate(Criterion::Average, plan.solution().policy(), &options)?;
+    let water = tabulate(&plant.counting_water(), plan.chain())?.evaluate(
+        Criterion::Average,
+        plan.solution().policy(),
+        &options,
+    )?;
     match (water.status(), plan.gain(), water.gain(0)) {
         (Status::Converged, Some(gain), Some(water_per_hour)) => Ok(Study { plan, gain, water_per_hour }),
         (status, ..) => Err(windward_core::Error::other(format!("the rate of water: {status}")).into()),
@@ -81,8 +92,12 @@ impl Study {
             let halves = (0..others).filter(|&module| rest / 3_usize.pow(module) % 3 == 1).count();
             Some(self.modules_to_run(halves + usize::from(first == 1), charge)?.to_string())
         };
-        let states = || (0..=parameters.battery_units as usize).flat_map(|charge| (0..3_usize.pow(others)).map(move |rest| (charge, rest)));
-        let group = |first| states().map(|(charge, rest)| digit(first, charge, rest)).collect::<Option<String>>();
+        let states = || {
+            (0..=parameters.battery_units as usize)
+                .flat_map(|charge| (0..3_usize.pow(others)).map(move |rest| (charge, rest)))
+        };
+        let group =
+            |first| states().map(|(charge, rest)| digit(first, charge, rest)).collect::<Option<String>>();
         Some((0..3).map(group).collect::<Option<Vec<_>>>()?.join(" "))
     }
 }
@@ -94,7 +109,12 @@ impl Study {
 ///
 /// # Errors
 /// For a setting out of range, or a record without dates, coarser than hourly, or with fewer than 24 such hours.
-pub fn sun_from_record(source: &Source, month: u8, hours: Range<u8>, thresholds: &[f64]) -> Result<Vec<f64>, Error> {
+pub fn sun_from_record(
+    source: &Source,
+    month: u8,
+    hours: Range<u8>,
+    thresholds: &[f64],
+) -> Result<Vec<f64>, Error> {
     if !(1..=12).contains(&month) {
         return Err(Error::setting("the month", month, "from 1 to 12"));
     }
@@ -102,10 +122,17 @@ pub fn sun_from_record(source: &Source, month: u8, hours: Range<u8>, thresholds:
         return Err(Error::setting("the span of hours", format!("{hours:?}"), "a rising one within 0 to 24"));
     }
     if thresholds.is_empty() || !thresholds.is_sorted_by(|a, b| a < b) || thresholds[0].is_nan() {
-        return Err(Error::setting("the list of thresholds", format!("{thresholds:?}"), "one or more rising numbers"));
+        return Err(Error::setting(
+            "the list of thresholds",
+            format!("{thresholds:?}"),
+            "one or more rising numbers",
+        ));
     }
     let refuse = |fault: String| Error::Record { source_name: source.name.clone(), fault };
-    source.record.start().ok_or_else(|| refuse("the record has no dates, so its months cannot be told".into()))?;
+    source
+        .record
+        .start()
+        .ok_or_else(|| refuse("the record has no dates, so its months cannot be told".into()))?;
     let record = PhasedRecord::averaged(&source.record, &[Period::Year], 3600.0)?;
     let first = DateTime::constant(2001, month as i8, 1, 0, 0, 0, 0);
     let days = first.day_of_year() as u32 - 1..first.last_of_month().day_of_year() as u32;
@@ -116,7 +143,9 @@ pub fn sun_from_record(source: &Source, month: u8, hours: Range<u8>, thresholds:
         }
     }
     match counts.iter().sum::<usize>() {
-        total if total < LEAST_HOURS => Err(refuse(format!("month {month} has {total} such hours, and {LEAST_HOURS} are needed"))),
+        total if total < LEAST_HOURS => {
+            Err(refuse(format!("month {month} has {total} such hours, and {LEAST_HOURS} are needed")))
+        }
         total => Ok(counts.iter().map(|&count| count as f64 / total as f64).collect()),
     }
 }

@@ -43,6 +43,8 @@ pub use windward_turbine as turbine;
 pub use windward_wind as wind;
 
 #[cfg(feature = "studies")]
+pub mod desalination;
+#[cfg(feature = "studies")]
 pub mod hybrid;
 #[cfg(feature = "studies")]
 pub mod live;

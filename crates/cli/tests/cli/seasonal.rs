@@ -42,7 +42,7 @@ fn the_phase_comes_from_the_clock_and_survives_gaps() {
     let values = net_demand(2400);
     let row = |hour: usize| {
         let time = midnight + std::time::Duration::from_secs(3600 * hour as u64);
-        format!("{time},{}\n", if hour % 97 == 0 { String::new() } else { values[hour].to_string() })
+        format!("{time},{}\n", if hour.is_multiple_of(97) { String::new() } else { values[hour].to_string() })
     };
     scratch.write("a.csv", "time,<b>net\n".to_owned() + &(7..1000).map(row).collect::<String>());
     scratch.write("b.csv", "time,<b>net\n".to_owned() + &(1205..2400).map(row).collect::<String>());

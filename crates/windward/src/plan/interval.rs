@@ -22,7 +22,7 @@ pub struct Interval {
 impl Interval {
     /// The sum of `slices` times `scale`, by the circular block bootstrap (Politis and Romano, 1992).
     /// Whole blocks are drawn because neighbouring slices share their weather.
-    pub(super) fn bootstrap(slices: &[f64], scale: f64, seed: u64) -> Self {
+    pub(crate) fn bootstrap(slices: &[f64], scale: f64, seed: u64) -> Self {
         let length = (slices.len() / LEAST_BLOCKS).clamp(1, LONGEST_BLOCK);
         let blocks = slices.len() / length;
         let mut running = vec![0.0];

@@ -10,6 +10,8 @@ use crate::plan::Interval;
 
 /// Costs are kept month by month, for the bootstrap.
 const SLICES_PER_CYCLE: usize = 12;
+/// A plant with random outcomes is run over the record again until it has made this many steps.
+const AVERAGED_STEPS: usize = 25_000;
 
 /// Costs on the held-out years, in USD a year.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +100,8 @@ impl<'a, P: Seasonal> Scorer<'a, P> {
     pub fn tune(&self, expected: impl Fn(&Observation) -> f64) -> Result<f64, Error> {
         let mut best = (f64::INFINITY, 0.0);
         for setting in self.plant.settings() {
-            let cost = self.rule(|seen| Ok(self.plant.plain_action(setting, seen.state, expected(seen))))?.total();
+            let cost =
+                self.rule(|seen| Ok(self.plant.plain_action(setting, seen.state, expected(seen))))?.total();
             if cost < best.0 {
                 best = (cost, setting);
             }
@@ -112,8 +115,9 @@ impl<'a, P: Seasonal> Scorer<'a, P> {
     {
         let slice_steps = self.record.cycle().steps().div_ceil(SLICES_PER_CYCLE);
         let mut slices = vec![0.0; self.record.values().len().div_ceil(slice_steps)];
-        let weight = (P::RUNS as f64 * self.record.cycles()).recip();
-        for run in 0..P::RUNS {
+        let runs = if P::IS_RANDOM { AVERAGED_STEPS.div_ceil(self.record.values().len()) as u64 } else { 1 };
+        let weight = (runs as f64 * self.record.cycles()).recip();
+        for run in 0..runs {
             // A backtest uses one seed for each stretch.
             let (seed, mut done) = (self.seed.wrapping_add(run * self.readings.len() as u64), 0);
             let stretches = self.readings.iter().map(Vec::as_slice);

@@ -13,10 +13,11 @@ const NEARBY: usize = 48;
 
 /// A state as the quantiles between which it lies.
 pub(super) fn state_name(levels: &[f64], state: usize) -> String {
-    match (state.checked_sub(1).map(|below| levels[below]), levels.get(state)) {
+    let level = |index: usize| levels.get(index).map(|level| (level * 1e4).round() / 1e4);
+    match (state.checked_sub(1).and_then(level), level(state)) {
         (Some(low), Some(high)) => format!("{low} to {high}"),
         (Some(low), None) => format!("above {low}"),
-        (None, _) => format!("below {}", levels[0]),
+        (None, high) => format!("below {}", high.unwrap_or(1.0)),
     }
 }
 

@@ -161,7 +161,7 @@ fn choose(
 fn caveats(record: &PhasedRecord, chain: &SeasonalChain) -> impl Iterator<Item = String> {
     let (crossings, phases, cycles) = (chain.curves().crossings(), record.cycle().steps(), record.cycles());
     let few = (cycles < 2.95).then(|| {
-        format!("With only {cycles:.1} cycles, the curves follow the weather of those as well as the season.")
+        format!("With only {cycles:.1} cycles, the curves may follow passing weather as well as the season.")
     });
     let crossed = (crossings > 0).then(|| {
         format!("The fitted curves crossed at {crossings} of {phases} phases, and were sorted there.")

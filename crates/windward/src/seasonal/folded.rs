@@ -2,6 +2,7 @@ use windward_core::{Chain, Distribution};
 
 /// A chain with a shorter period, each of whose phases is the mean of those of a longer chain that
 /// fall on it. A plan on it repeats one rule, such as the same one every day.
+#[derive(Clone)]
 pub(super) struct Folded<'a, C> {
     chain: &'a C,
     period: usize,

@@ -10,8 +10,9 @@ use super::figures::{spread, state_name, time_axis};
 use super::plans_report::{page, summary};
 use crate::Error;
 
-const MAX_ROWS: usize = 51;
-const MAX_MAPS: usize = 4;
+const MAX_STORAGES: usize = 51;
+const MAX_OUTPUTS: usize = 30;
+const MAX_BANDS: usize = 4;
 /// From no thermal output to the most.
 const HEAT: [Colour; 9] = {
     use Colour::*;
@@ -34,7 +35,7 @@ impl Study<Reservoir> {
     /// # Errors
     /// [`Error::Report`] if a figure cannot be drawn.
     pub fn report(&self) -> Result<Report, Error> {
-        let maps = spread(self.plan.chain().states(), MAX_MAPS).map(|band| self.thermal_map(band));
+        let maps = spread(self.plan.chain().states(), MAX_BANDS).map(|band| self.thermal_map(band));
         page(self, "Seasonal plan for a reservoir", maps.chain([self.storage()]).collect::<Result<_, _>>()?)
     }
 
@@ -45,22 +46,34 @@ impl Study<Reservoir> {
         let edges: Vec<f64> = (0..=steps).map(|phase| phase as f64 * unit).collect();
         let group = outputs.div_ceil(HEAT.len());
         let name = |first: usize| {
-            format!("{}{} MW", if group > 1 { "from " } else { "" }, first as f64 * plant.parameters().block_mw)
+            format!(
+                "{}{} MW",
+                if group > 1 { "from " } else { "" },
+                first as f64 * plant.parameters().block_mw
+            )
         };
-        let mut map = CategoryMap::new(title, "Stored (GWh)", &edges, (0..outputs).step_by(group).map(name).zip(HEAT));
-        for state in spread(plant.states(), MAX_ROWS).rev() {
+        let mut map =
+            CategoryMap::new(title, "Stored (GWh)", &edges, (0..outputs).step_by(group).map(name).zip(HEAT));
+        for state in spread(plant.states(), MAX_STORAGES).rev() {
             let cells = (0..steps).map(|phase| Ok(self.plan.action(phase, state, band)? / group));
             let cells = cells.collect::<Result<Vec<_>, Error>>()?;
             map = map.row(format!("{:.0}", state as f64 * plant.parameters().block_gwh()), cells);
         }
-        let caption = format!("Thermal output when the inflow's quantile is {}.", state_name(curves.levels(), band));
+        let caption =
+            format!("Thermal output when the inflow's quantile is {}.", state_name(curves.levels(), band));
         Ok(map.figure(&format!("thermal_{band}"), &caption)?)
     }
 
     fn storage(&self) -> Result<Figure, Error> {
         let (chain, block_gwh) = (self.plan.chain(), self.plan.plant().parameters().block_gwh());
-        let stored = |(index, weight): (usize, &f64)| ((index / chain.states()) as f64 * block_gwh, weight.max(0.0));
-        let laws = self.duality.occupation.phases().map(|weights| Distribution::weighted(weights.iter().enumerate().map(stored)));
+        let stored =
+            |(index, weight): (usize, &f64)| ((index / chain.states()) as f64 * block_gwh, weight.max(0.0));
+        let laws = self
+            .duality
+            .occupation
+            .shares
+            .chunks(self.plan.plant().states() * chain.states())
+            .map(|weights| Distribution::weighted(weights.iter().enumerate().map(stored)));
         let laws = laws.collect::<Result<Vec<_>, _>>()?;
         let (title, unit) = time_axis(chain.curves().cycle(), laws.len());
         let x: Vec<f64> = (0..laws.len()).map(|phase| phase as f64 * unit).collect();
@@ -88,7 +101,8 @@ impl Study<ThermalBackup> {
     /// [`Error::Report`] if a figure cannot be drawn.
     pub fn report(&self) -> Result<Report, Error> {
         let per_day = self.rivals.repeated_actions.len();
-        let on = |day: usize| move |step, state, band| Ok(self.plan.action(day * per_day + step, state, band)?);
+        let on =
+            |day: usize| move |step, state, band| Ok(self.plan.action(day * per_day + step, state, band)?);
         let maps = vec![
             self.ramp_map("january", "on 1 January", on(0))?,
             self.ramp_map("july", "on 1 July", on(JULY))?,
@@ -99,18 +113,27 @@ impl Study<ThermalBackup> {
         page(self, "Seasonal plan for thermal backup of wind", maps)
     }
 
-    fn ramp_map(&self, stem: &str, when: &str, ramp: impl Fn(usize, usize, usize) -> Result<isize, Error>) -> Result<Figure, Error> {
-        let (plant, chain, steps) = (self.plan.plant(), self.plan.chain(), self.rivals.repeated_actions.len());
-        let ((title, unit), bands) = (time_axis(chain.curves().cycle(), steps), chain.states());
-        let edges: Vec<f64> = (0..=steps * bands).map(|cell| cell as f64 * unit / bands as f64).collect();
+    fn ramp_map(
+        &self,
+        stem: &str,
+        when: &str,
+        ramp: impl Fn(usize, usize, usize) -> Result<isize, Error>,
+    ) -> Result<Figure, Error> {
+        let (plant, chain, steps) =
+            (self.plan.plant(), self.plan.chain(), self.rivals.repeated_actions.len());
+        let (title, unit) = time_axis(chain.curves().cycle(), steps);
+        let edges: Vec<f64> = (0..=steps).map(|step| step as f64 * unit).collect();
         let ramps = [("ramp down", Colour::Green), ("hold", Colour::Yellow), ("ramp up", Colour::Vermilion)];
-        let mut map = CategoryMap::new(title, "Thermal output (MW)", &edges, ramps);
-        for state in spread(plant.states(), MAX_ROWS).rev() {
-            let cells = (0..steps * bands).map(|cell| Ok((ramp(cell / bands, state, cell % bands)?.signum() + 1) as usize));
-            let cells = cells.collect::<Result<Vec<_>, Error>>()?;
-            map = map.row(format!("{}", state as f64 * plant.parameters().unit_mw), cells);
+        let mut map = CategoryMap::new(title, "Quantile of net demand: thermal output (MW)", &edges, ramps);
+        for band in spread(chain.states(), MAX_BANDS).rev() {
+            for state in spread(plant.states(), MAX_OUTPUTS).rev() {
+                let cells = (0..steps).map(|step| Ok((ramp(step, state, band)?.signum() + 1) as usize));
+                let output_mw = state as f64 * plant.parameters().unit_mw;
+                let label = format!("{}: {output_mw}", state_name(chain.curves().levels(), band));
+                map = map.row(label, cells.collect::<Result<Vec<_>, Error>>()?);
+            }
         }
-        let caption = format!("The ramp {when}. Each step is split into the {bands} bands of net demand, lowest first.");
+        let caption = format!("The ramp {when}, with a block of rows for each band of net demand shown.");
         Ok(map.figure(&format!("ramps_{stem}"), &caption)?)
     }
 }

@@ -1,10 +1,39 @@
-//! Seasonal models of a record (Khojaste, Pritchard and Zakeri).
+//! Seasonal models of a record, and plans on them (Khojaste, Pritchard and Zakeri).
+//!
+//! [`fit`] describes any record through its cycle. [`plan_reservoir`] and [`plan_backup`] plan on the
+//! earlier [`Years`] of one, and score the plan on the later ones.
+//!
+//! ```
+//! use windward::Source;
+//! use windward::plants::reservoir::Reservoir;
+//! use windward::seasonal::{self, InflowScale, PlanningOptions, Years};
+//!
+//! let river = Source::bundled(windward::data::DELAWARE_RIVER, &seasonal::any_quantity())?;
+//! let years = Years::of_inflow(&river, 168.0, InflowScale::MeanMw(1000.0), 0.3)?;
+//! let study = seasonal::plan_reservoir(&Reservoir::paper(), &years, &PlanningOptions::reservoir())?;
+//! assert!(study.duality.relative_gap() < 1e-8);
+//! let held_out = study.backtest.unwrap();
+//! assert!(held_out.foresight < held_out.policy && held_out.policy < held_out.plain_rule);
+//! # Ok::<(), windward::Error>(())
+//! ```
 
+mod backtest;
 mod figures;
 mod fit;
 mod fit_report;
+mod folded;
+mod maps;
+mod net_demand;
+mod planning;
+mod plans_report;
+mod rules;
+mod years;
 
+pub use backtest::{Backtest, Saving};
 pub use fit::{Fit, FitOptions, Harmonics, fit};
+pub use net_demand::{Demand, WindFarm};
+pub use planning::{Modelled, PlanningOptions, Rivals, Study, plan_backup, plan_reservoir};
+pub use years::{InflowScale, Years};
 
 use windward_series::{Quantity, ReadOptions};
 

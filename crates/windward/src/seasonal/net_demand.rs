@@ -101,24 +101,34 @@ impl Years {
     ///
     /// # Errors
     /// For a setting out of range, or records that lack dates, are too coarse or do not overlap.
-    pub fn of_net_demand(demand: Demand, wind: &Source, farm: &WindFarm, step_hours: f64, holdout: f64) -> Result<Self, Error> {
+    pub fn of_net_demand(
+        demand: Demand,
+        wind: &Source,
+        farm: &WindFarm,
+        step_hours: f64,
+        holdout: f64,
+    ) -> Result<Self, Error> {
         let (output, step_s) = (farm.output()?, 3600.0 * step_hours);
         let speeds = by_step(wind, step_s, 3600.0 * farm.clock_ahead_hours)?;
         let (loads, demand_notes) = match demand {
             Demand::Measured(source) => (by_step(source, step_s, 0.0)?.into_iter().collect(), source.notes()),
             Demand::Synthetic(seed) => {
-                let note = "The demand is SYNTHETIC: made up to resemble New England's, and unrelated to this wind.";
+                let note =
+                    "The demand is SYNTHETIC: made up to resemble New England's, and unrelated to this wind.";
                 (synthetic(speeds.iter().map(|pair| pair.0), step_hours, seed), vec![note.into()])
             }
         };
-        let net: Vec<(u64, f64)> =
-            speeds.iter().filter_map(|&(step, speed)| Some((step, loads.get(&step)? - output(speed)))).collect();
+        let net: Vec<(u64, f64)> = speeds
+            .iter()
+            .filter_map(|&(step, speed)| Some((step, loads.get(&step)? - output(speed))))
+            .collect();
         let Some(&(first, _)) = net.first() else {
             let fault = "the wind and the demand have no time in common".into();
             return Err(Error::Record { source_name: wind.name.clone(), fault });
         };
         let starts = (0..net.len()).filter(|&index| index == 0 || net[index].0 > net[index - 1].0 + 1);
-        let starts = starts.map(|index| StretchStart { index, elapsed_s: (net[index].0 - first) as f64 * step_s });
+        let starts =
+            starts.map(|index| StretchStart { index, elapsed_s: (net[index].0 - first) as f64 * step_s });
         let series = Series::with_gaps(step_s, net.iter().map(|pair| pair.1).collect(), starts.collect())?
             .starting_at(Some(EPOCH.saturating_add(Duration::from_secs_f64(first as f64 * step_s))));
         let years = Self::new(&PhasedRecord::from_series(&series, &[Period::Year, Period::Day])?, holdout)?;
@@ -140,7 +150,8 @@ fn by_step(source: &Source, step_s: f64, ahead_s: f64) -> Result<Vec<(u64, f64)>
 
 /// Two peaks a year, a broad afternoon peak in summer, a double one in winter, and noise that lasts days.
 fn synthetic(steps: impl Iterator<Item = u64>, step_hours: f64, seed: u64) -> HashMap<u64, f64> {
-    let (mut rng, mut noise, kept) = (Xoshiro256PlusPlus::seed_from_u64(seed), 0.0, 0.985_f64.powf(step_hours));
+    let (mut rng, mut noise, kept) =
+        (Xoshiro256PlusPlus::seed_from_u64(seed), 0.0, 0.985_f64.powf(step_hours));
     let load = |step: u64| {
         let hours = step as f64 * step_hours;
         let (winter, hour) = ((TAU * hours / MEAN_YEAR_H - 0.3).cos(), hours % 24.0);

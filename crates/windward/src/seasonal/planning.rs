@@ -15,7 +15,9 @@ use super::rules::{Seasonal, expected_signals};
 use super::{Fit, FitOptions, Years};
 use crate::Error;
 
-const RELATIVE_TOLERANCE: f64 = 1e-9;
+const RELATIVE_TOLERANCE: f64 = 5e-9;
+const MAX_VARIABLES: usize = 50_000_000;
+const LP_TOLERANCE: f64 = 1e-7;
 
 /// Settings of a planning study.
 #[derive(Clone, Debug, PartialEq)]
@@ -116,18 +118,15 @@ impl<A: Copy> Rivals<A> {
     }
 }
 
-impl<P: FinitePlant> Study<P> {
-    /// The distance between the primal and the dual objective, as a share of the cost.
-    pub fn relative_gap(&self) -> f64 {
-        (self.duality.dual - self.duality.primal).abs() / self.duality.primal.abs().max(1.0)
-    }
-}
-
 /// Plans a reservoir on its inflow. The [module page](super) has an example.
 ///
 /// # Errors
-/// If the years are not at the plant's step, cannot be fitted, or make too large a model.
-pub fn plan_reservoir(plant: &Reservoir, years: &Years, options: &PlanningOptions) -> Result<Study<Reservoir>, Error> {
+/// If the years are not at the plant's step, cannot be fitted, or make over 50 million variables.
+pub fn plan_reservoir(
+    plant: &Reservoir,
+    years: &Years,
+    options: &PlanningOptions,
+) -> Result<Study<Reservoir>, Error> {
     study(plant, years, options)
 }
 
@@ -135,27 +134,32 @@ pub fn plan_reservoir(plant: &Reservoir, years: &Years, options: &PlanningOption
 ///
 /// # Errors
 /// As for [`plan_reservoir`].
-pub fn plan_backup(plant: &ThermalBackup, years: &Years, options: &PlanningOptions) -> Result<Study<ThermalBackup>, Error> {
+pub fn plan_backup(
+    plant: &ThermalBackup,
+    years: &Years,
+    options: &PlanningOptions,
+) -> Result<Study<ThermalBackup>, Error> {
     study(plant, years, options)
 }
 
 fn study<P: Seasonal>(plant: &P, years: &Years, options: &PlanningOptions) -> Result<Study<P>, Error> {
-    let step_hours = years.training.cycle().step_s() / 3600.0;
-    if (step_hours / plant.step_hours() - 1.0).abs() > 1e-9 {
-        return Err(Error::setting("the record's step in hours", step_hours, format!("the plant's, {}", plant.step_hours())));
-    }
+    let lp_variables = checked_variables(plant, &years.training, options)?;
     let fit = Fit::of(P::SIGNAL, years.training.clone(), years.planning_notes(), &options.fit)?;
     let (chain, start) = (&fit.chain, Instant::now());
-    let plan = Plan::solve(plant.clone(), chain.clone(), Criterion::Average, &solver())?;
+    let plan = solve(plant.clone(), chain.clone())?;
     let solve_seconds = start.elapsed().as_secs_f64();
-    let pairs: usize = (0..plant.states()).map(|state| plant.actions(state).into_iter().count()).sum();
-    let lp_variables = pairs * chain.states() * chain.period();
-    let (duality, rivals) = (plan.product().duality(plan.solution())?, Rivals::new(plant, &fit, options.seed)?);
+    let (duality, rivals) =
+        (plan.product().duality(plan.solution())?, Rivals::new(plant, &fit, options.seed)?);
+    converged(duality.occupation.status, "the occupation measure")?;
     let cost = |gain: f64| -gain * chain.period() as f64;
     let modelled = Modelled {
         policy: -duality.primal,
-        repeated_rule: cost(policy_gain(plant, chain, |phase, state, band| Ok(rivals.repeated(phase, state, band)))?),
-        plain_rule: cost(policy_gain(plant, chain, |phase, state, band| Ok(rivals.plain(plant, phase, state, band)))?),
+        repeated_rule: cost(policy_gain(plant, chain, |phase, state, band| {
+            Ok(rivals.repeated(phase, state, band))
+        })?),
+        plain_rule: cost(policy_gain(plant, chain, |phase, state, band| {
+            Ok(rivals.plain(plant, phase, state, band))
+        })?),
     };
     let lp_cost = (lp_variables <= options.max_lp_variables).then(|| lp_cost(&plan)).transpose()?;
     let held_out = Some(&years.held_out).filter(|record| !record.values().is_empty());
@@ -163,8 +167,39 @@ fn study<P: Seasonal>(plant: &P, years: &Years, options: &PlanningOptions) -> Re
     Ok(Study { fit, plan, solve_seconds, lp_variables, duality, lp_cost, rivals, modelled, backtest })
 }
 
-fn solver() -> Options {
-    Options::default().with_relative_tolerance(RELATIVE_TOLERANCE)
+/// The size of the linear program, if the plant suits the record and is within the limit.
+fn checked_variables<P: Seasonal>(
+    plant: &P,
+    record: &PhasedRecord,
+    options: &PlanningOptions,
+) -> Result<usize, Error> {
+    let step_hours = record.cycle().step_s() / 3600.0;
+    if (step_hours / plant.step_hours() - 1.0).abs() > 1e-9 {
+        return Err(Error::setting(
+            "the record's step in hours",
+            step_hours,
+            format!("the plant's, {}", plant.step_hours()),
+        ));
+    }
+    let pairs = plant.states() * plant.actions(0).into_iter().count();
+    let variables = pairs.saturating_mul(options.fit.levels.len() + 1).saturating_mul(record.cycle().steps());
+    if variables > MAX_VARIABLES {
+        let allowed = format!("at most {MAX_VARIABLES}; use larger blocks or units, or fewer bands");
+        return Err(Error::setting("plant states × actions × bands × steps a year", variables, allowed));
+    }
+    Ok(variables)
+}
+
+/// Solves to the relative tolerance; or, if the cost is tiny beside the penalties, as finely as
+/// floating point can certify. The study's duality gap says what was reached.
+fn solve<P: FinitePlant + Clone, C: Chain + Clone>(plant: P, chain: C) -> Result<Plan<P, C>, Error> {
+    let options = Options::default().with_relative_tolerance(RELATIVE_TOLERANCE);
+    match Plan::solve(plant.clone(), chain.clone(), Criterion::Average, &options) {
+        Err(windward_control::Error::NotConverged {
+            status: Status::PrecisionLimit, error_bound, ..
+        }) => Ok(Plan::solve(plant, chain, Criterion::Average, &options.with_tolerance(4.0 * error_bound))?),
+        solved => Ok(solved?),
+    }
 }
 
 fn band(chain: &SeasonalChain, seen: &Observation) -> usize {
@@ -172,15 +207,30 @@ fn band(chain: &SeasonalChain, seen: &Observation) -> usize {
 }
 
 fn lp_cost<P: FinitePlant>(plan: &Plan<P, SeasonalChain>) -> Result<f64, Error> {
-    todo!()
+    let options = Options::default().with_relative_tolerance(LP_TOLERANCE);
+    let solution = plan.product().linear_program(Criterion::Average)?.solve(&options)?;
+    converged(solution.status(), "the linear program")?;
+    Ok(-solution.objective())
+}
+
+fn converged(status: Status, what: &str) -> Result<(), Error> {
+    if status == Status::Converged {
+        Ok(())
+    } else {
+        Err(windward_core::Error::other(format!("{what}: {status}")).into())
+    }
 }
 
 /// The optimal actions on the chain averaged over all but its shortest period.
-fn repeated_actions<P: FinitePlant>(plant: &P, chain: &SeasonalChain) -> Result<Vec<Vec<Vec<P::Action>>>, Error> {
+fn repeated_actions<P: FinitePlant>(
+    plant: &P,
+    chain: &SeasonalChain,
+) -> Result<Vec<Vec<Vec<P::Action>>>, Error> {
     let shorter = chain.curves().cycle().lengths().iter().copied().filter(|&length| length < chain.period());
     let period = shorter.min().unwrap_or(1);
-    let plan = Plan::solve(plant, Folded::new(chain, period), Criterion::Average, &solver())?;
-    let by_band = |phase, state| (0..chain.states()).map(|band| Ok(plan.action(phase, state, band)?)).collect();
+    let plan = solve(plant, Folded::new(chain, period))?;
+    let by_band =
+        |phase, state| (0..chain.states()).map(|band| Ok(plan.action(phase, state, band)?)).collect();
     (0..period).map(|phase| (0..plant.states()).map(|state| by_band(phase, state)).collect()).collect()
 }
 
@@ -195,7 +245,8 @@ fn backtest<P: Seasonal>(
     let policy = scorer.rule(|seen| plan.action(seen.phase, seen.state, band(chain, seen)))?;
     let repeated = scorer.rule(|seen| Ok(rivals.repeated(seen.phase, seen.state, band(chain, seen))))?;
     let plain = scorer.rule(|seen| Ok(rivals.plain(plant, seen.phase, seen.state, band(chain, seen))))?;
-    let measured = scorer.rule(|seen| Ok(plant.plain_action(rivals.measured_setting, seen.state, seen.signal)))?;
+    let measured =
+        scorer.rule(|seen| Ok(plant.plain_action(rivals.measured_setting, seen.state, seen.signal)))?;
     Ok(Backtest {
         years: record.cycles(),
         policy: policy.total(),

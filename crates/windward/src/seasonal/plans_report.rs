@@ -39,23 +39,26 @@ fn certificate<P: Seasonal>(study: &Study<P>) -> String {
         study.lp_variables,
         -study.duality.primal,
         -study.duality.dual,
-        study.relative_gap(),
+        study.duality.relative_gap(),
         direct.unwrap_or_default()
     )
 }
 
 fn rivals<P: Seasonal>(study: &Study<P>) -> [String; 3] {
-    let [plain, measured] = [study.rivals.plain_setting, study.rivals.measured_setting].map(P::describe_plain_rule);
+    let [plain, measured] =
+        [study.rivals.plain_setting, study.rivals.measured_setting].map(P::describe_plain_rule);
     [
         "The policy is told the date, the plant's state and the band that this step's weather is in, but not the amount.".into(),
-        format!("The plain rule, tuned on the training years and told the same, {plain}."),
-        format!("Told the amount, it {measured}."),
+        format!("The plain rule is tuned on the training years. Told the same, it takes what the model expects and {plain}."),
+        format!("Told the amount, it takes that and {measured}."),
     ]
 }
 
 fn headline(backtest: &Backtest) -> &'static str {
     match [backtest.saving_over_plain, backtest.saving_over_measured] {
-        savings if savings.iter().all(|saving| saving.low > 0.0) => "The seasonal policy beats the plain rules",
+        savings if savings.iter().all(|saving| saving.low > 0.0) => {
+            "The seasonal policy beats the plain rules"
+        }
         savings if savings.iter().any(|saving| saving.high < 0.0) => "A plain rule beats the seasonal policy",
         _ => "The seasonal policy is not clearly better than a plain rule",
     }
@@ -81,7 +84,8 @@ fn costs<P: Seasonal>(study: &Study<P>) -> Result<Table, Error> {
     let (modelled, backtest) = (study.modelled, study.backtest);
     let held_out = backtest.map(|backtest| format!("On {:.1} held-out years", backtest.years));
     let mut table = Table::new(["Million USD a year", "In the model"].into_iter().chain(held_out.as_deref()));
-    let repeated = if study.rivals.repeated_actions.len() > 1 { "Same rule every day" } else { "Same rule all year" };
+    let repeated =
+        if study.rivals.repeated_actions.len() > 1 { "Same rule every day" } else { "Same rule all year" };
     let millions = |cost: f64| Cell::number(cost / MILLION, 1);
     for (name, modelled, held_out) in [
         ("Plain rule, told the band", Some(modelled.plain_rule), backtest.map(|costs| costs.plain_rule)),
@@ -91,7 +95,9 @@ fn costs<P: Seasonal>(study: &Study<P>) -> Result<Table, Error> {
         ("Foresight", None, backtest.map(|costs| costs.foresight)),
     ] {
         if modelled.or(held_out).is_some() {
-            table.row([name.into(), modelled.map_or("".into(), millions)].into_iter().chain(held_out.map(millions)))?;
+            table.row(
+                [name.into(), modelled.map_or("".into(), millions)].into_iter().chain(held_out.map(millions)),
+            )?;
         }
     }
     Ok(table)

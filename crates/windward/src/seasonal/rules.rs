@@ -8,8 +8,8 @@ use windward_wind::seasonal::SeasonalChain;
 /// What the study needs to know of a plant, beyond its steps.
 pub(super) trait Seasonal: FinitePlant + Clone {
     const SIGNAL: &str;
-    /// The runs averaged in a backtest; more than one if a step has several outcomes.
-    const RUNS: u64;
+    /// Whether a step has several outcomes, so that a backtest must average over runs.
+    const IS_RANDOM: bool;
     /// Whether an action takes effect only in the next step.
     const ACTS_LATE: bool;
 
@@ -23,7 +23,7 @@ pub(super) trait Seasonal: FinitePlant + Clone {
 
 impl Seasonal for Reservoir {
     const SIGNAL: &str = "Inflow (MW)";
-    const RUNS: u64 = 32;
+    const IS_RANDOM: bool = true;
     const ACTS_LATE: bool = false;
 
     fn step_hours(&self) -> f64 {
@@ -31,7 +31,8 @@ impl Seasonal for Reservoir {
     }
 
     fn settings(&self) -> Vec<f64> {
-        (0..=50).map(|step| f64::from(step) / 50.0).collect()
+        // A target above full runs the thermal plant harder, at the price of spills.
+        (0..=75).map(|step| f64::from(step) / 50.0).collect()
     }
 
     fn plain_action(&self, target: f64, state: usize, inflow_mw: f64) -> usize {
@@ -39,13 +40,13 @@ impl Seasonal for Reservoir {
     }
 
     fn describe_plain_rule(target: f64) -> String {
-        format!("runs the thermal plant so as to leave the reservoir {:.0}% full", 100.0 * target)
+        format!("runs the thermal plant so as to bring the store to {:.0}% of its capacity", 100.0 * target)
     }
 }
 
 impl Seasonal for ThermalBackup {
     const SIGNAL: &str = "Net demand (MW)";
-    const RUNS: u64 = 1;
+    const IS_RANDOM: bool = false;
     const ACTS_LATE: bool = true;
 
     fn step_hours(&self) -> f64 {
@@ -62,7 +63,7 @@ impl Seasonal for ThermalBackup {
     }
 
     fn describe_plain_rule(reserve_mw: f64) -> String {
-        format!("ramps towards the net demand plus {reserve_mw:.0} MW")
+        format!("ramps towards it with {reserve_mw:.0} MW in reserve")
     }
 }
 

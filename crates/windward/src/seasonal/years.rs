@@ -48,7 +48,12 @@ impl Years {
     ///
     /// # Errors
     /// For a record coarser than the step, a factor that is not positive, or as [`new`](Self::new).
-    pub fn of_inflow(source: &Source, step_hours: f64, scale: InflowScale, holdout: f64) -> Result<Self, Error> {
+    pub fn of_inflow(
+        source: &Source,
+        step_hours: f64,
+        scale: InflowScale,
+        holdout: f64,
+    ) -> Result<Self, Error> {
         let flow = PhasedRecord::averaged(&source.record, &[Period::Year], 3600.0 * step_hours)?;
         let Self { training, held_out, .. } = Self::new(&flow, holdout)?;
         let mean = training.values().iter().sum::<f64>() / training.values().len() as f64;
@@ -70,7 +75,9 @@ impl Years {
     /// The notes, with what a gap does to a backtest.
     pub(super) fn planning_notes(&self) -> Vec<String> {
         let gaps = self.held_out.stretches().len().saturating_sub(1);
-        let restarts = format!("The held-out years have {gaps} gaps; after each, the plant is back in its starting state.");
+        let restarts = format!(
+            "The held-out years have {gaps} gaps; after each, the plant is back in its starting state."
+        );
         self.notes.iter().cloned().chain((gaps > 0).then_some(restarts)).collect()
     }
 }
