@@ -1,5 +1,7 @@
 //! What the benchmarks and the timing programs share.
 
+pub mod blend;
+pub mod seasonal;
 pub mod turbine;
 
 use rand::SeedableRng;
