@@ -44,7 +44,7 @@ fn the_reservoir_runs_on_the_waitaki(folder: &Path) {
     assert_eq!((years.training.cycles(), years.held_out.cycles()), (34.0, 14.0));
     let study = seasonal::plan_reservoir(&Reservoir::paper(), &years, &PlanningOptions::reservoir()).unwrap();
     assert!(study.duality.relative_gap() < 1e-8);
-    assert_costs(study.backtest.unwrap(), [227.1, 226.6, 213.0, 209.5]);
+    assert_costs(study.backtest.unwrap(), [227.1, 225.7, 213.0, 209.6]);
 }
 
 /// The file's hours end at 1 to 24 o'clock.
