@@ -108,7 +108,7 @@ pub(super) fn source_notes(source: &Source, record: &PhasedRecord) -> Vec<String
     }
     let marks = [summary.min, summary.max].into_iter().filter(|extreme| MISSING_MARKS.contains(extreme));
     notes.extend(marks.map(|mark| {
-        format!("{mark} was taken as a real value. If it marks a missing one, empty those cells.")
+        format!("{mark} was taken as a real value. If it marks a missing one, say so with --missing.")
     }));
     notes
 }
