@@ -161,15 +161,32 @@ where
         reference: &[[f64; Y]],
         inputs: &[[f64; M]],
     ) -> Result<(f64, Vec<[f64; N]>), Error> {
-        if inputs.len() != self.plan.len() {
-            return Err(Error::setting("the number of inputs", self.plan.len(), inputs.len()));
-        }
-        inputs.iter().try_for_each(|input| check_finite("input", input))?;
+        self.check_plan(inputs)?;
         self.sqp.horizon.set(state, weather, reference)?;
         let mut path = Trajectory::new(self.problem());
         path.inputs.copy_from_slice(inputs);
         self.sqp.horizon.roll_out(&mut path)?;
         Ok((path.objective, path.states))
+    }
+
+    fn check_plan(&self, inputs: &[[f64; M]]) -> Result<(), Error> {
+        if inputs.len() != self.plan.len() {
+            return Err(Error::setting("the number of inputs", self.plan.len(), inputs.len()));
+        }
+        Ok(inputs.iter().try_for_each(|input| check_finite("input", input))?)
+    }
+
+    /// Makes the next solve start from these free inputs. An unstable model over a long horizon needs
+    /// such a guess, because it runs away under the rest input.
+    ///
+    /// # Errors
+    /// Unless there is one finite input for each control step.
+    pub fn set_plan(&mut self, inputs: &[[f64; M]]) -> Result<(), Error> {
+        self.check_plan(inputs)?;
+        self.plan.copy_from_slice(inputs);
+        self.applied = Some(0);
+        self.sqp.subproblem.restart();
+        Ok(())
     }
 
     /// The free inputs of the last plan.

@@ -97,6 +97,26 @@ fn the_pole_is_swung_up_within_the_track() {
 }
 
 #[test]
+fn a_stabilising_guess_carries_the_pole_over_a_long_horizon() {
+    let model = linearise_step(&CartPole, &[0.0; 4], &[0.0], &[], 0.05).into();
+    let lqr = StateFeedback::discrete_lqr(&model, &Weights::from_tolerances([1.0; 4], [5.0])).unwrap();
+    let (start, mut problem) = ([0.2, 0.0, 0.3, 0.0], cart_problem());
+    (problem.prediction_steps, problem.control_steps) = (60, 60);
+    let mut x = start;
+    let guess = [(); 60].map(|()| {
+        let input = lqr.input(&x);
+        x = rk4(&CartPole, &x, &input, &[], 0.05);
+        input
+    });
+    let mut nmpc = cart(problem);
+    assert!(nmpc.set_plan(&guess[1..]).is_err());
+    nmpc.set_plan(&guess).unwrap();
+    let (guessed, _) = nmpc.evaluate(&start, &[[]], &[[0.0; 5]], &guess).unwrap();
+    let solution = nmpc.solve(&start, &[[]], &[[0.0; 5]]).unwrap();
+    assert!(solution.status == NmpcStatus::Converged && solution.objective < guessed, "{solution:?}");
+}
+
+#[test]
 fn no_nudge_improves_a_converged_plan() {
     let mut rng = StdRng::seed_from_u64(1);
     for case in 0..24 {
