@@ -34,6 +34,7 @@
 //! # Ok::<(), windward_core::Error>(())
 //! ```
 
+mod adam;
 mod chain;
 mod closed_loop;
 mod continuous;
@@ -50,6 +51,7 @@ mod signals;
 pub mod text;
 mod trace;
 
+pub use adam::Adam;
 pub use chain::Chain;
 pub use closed_loop::{Controller, Plant, Rule, simulate, simulate_with};
 pub use continuous::{Continuous, Measurement, Sample, check_finite};

@@ -1,6 +1,5 @@
 //! Approximate dynamic programming with a linear value function.
 
-mod adam;
 mod training;
 
 use windward_core::{Chain, Controller, FinitePlant, Observation, Signals};

@@ -1,15 +1,14 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use windward_core::{Chain, Error, FinitePlant};
+use windward_core::{Adam, Chain, Error, FinitePlant};
 
-use super::adam::Adam;
 use super::{Adp, AdpOptions, Features};
 use crate::tabulate::expected_step;
 
 /// What lasts from one episode to the next.
 struct Learner {
     rng: Xoshiro256PlusPlus,
-    optimisers: Vec<Adam>,
+    optimisers: Vec<Adam<1>>,
     rate: f64,
 }
 
@@ -45,7 +44,7 @@ impl<P: FinitePlant, C: Chain, F: Features> Adp<P, C, F> {
             let error = target - value;
             squares += error * error;
             for (index, feature) in self.features.at(phase, state, weather) {
-                self.weights[index] += learner.rate * learner.optimisers[index].step(error * feature);
+                self.weights[index] += learner.rate * learner.optimisers[index].step([error * feature])[0];
             }
             if learner.rng.random_bool(options.exploration) {
                 let offered = self.actions.at(state);
