@@ -31,5 +31,7 @@ pub use dynamics::{
 };
 pub use error::Error;
 pub use rotor::{Bem, Coefficients, Correction, Element, Polar, Rotor, Station, Table};
-pub use strategy::{Demand, GridSearch, MaximumPower, References, SmoothSearch, Strategy, StrategyKind};
+pub use strategy::{
+    CustomSearch, Demand, GridSearch, MaximumPower, References, SmoothSearch, Strategy, StrategyKind,
+};
 pub use turbine::{Drivetrain, Generator, GeneratorKind, PitchServo, Tower, Turbine, YawServo};

@@ -1,6 +1,7 @@
 //! Power strategies: where to run the rotor, given the wind and a power target.
 
 mod crest;
+mod custom;
 mod envelope;
 mod grid;
 mod maximum;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 pub(crate) use crest::light_wind_pitch;
+pub use custom::CustomSearch;
 pub use grid::GridSearch;
 pub use maximum::MaximumPower;
 pub use smooth::SmoothSearch;

@@ -1,0 +1,35 @@
+use std::sync::Arc;
+
+use super::envelope::{Choice, Envelope};
+use super::{Demand, References, Strategy};
+use crate::{Aerodynamics, Error, OperatingPoint, Turbine};
+
+/// Makes a strategy of any search for speed and pitch, by adding what all strategies share: checking the
+/// demand, idling below cut-in, stopping above cut-out, and turning into the wind.
+#[derive(Clone)]
+pub struct CustomSearch<F> {
+    envelope: Envelope,
+    search: F,
+}
+
+impl<F: FnMut(f64, OperatingPoint) -> (OperatingPoint, bool) + Send> CustomSearch<F> {
+    /// `search` is given a shaft power in W, at most the rated one, and the present speed and pitch facing the
+    /// wind to plan for. It returns where to run, and whether that delivers the power.
+    ///
+    /// # Errors
+    /// If the turbine is not [valid](Turbine::validate).
+    pub fn new(turbine: &Turbine, aerodynamics: Arc<dyn Aerodynamics>, search: F) -> Result<Self, Error> {
+        Ok(Self { envelope: Envelope::new(turbine, aerodynamics)?, search })
+    }
+}
+
+impl<F: FnMut(f64, OperatingPoint) -> (OperatingPoint, bool) + Send> Strategy for CustomSearch<F> {
+    fn references(&mut self, demand: Demand, present: OperatingPoint) -> Result<References, Error> {
+        OperatingPoint { yaw_misalignment: 0.0, ..present }.validate()?;
+        self.envelope.references(demand, present, |target| {
+            let start = OperatingPoint::new(demand.wind, present.rotor_speed, present.pitch);
+            let (point, enough_wind) = (self.search)(target, start);
+            Choice { point, loads: self.envelope.loads(point), enough_wind }
+        })
+    }
+}
