@@ -88,3 +88,36 @@ pub const IEA_15MW_POWER_CURVE: File = File {
     bytes: include_bytes!("../turbines/iea15mw-power-curve.csv"),
     credit: "IEA 15-MW power curve, NREL, from FLORIS 4.7 (BSD 3-Clause licence)",
 };
+
+macro_rules! weights {
+    ($($name:literal,)*) => {
+        &[$(File {
+            name: $name,
+            bytes: include_bytes!(concat!("../weights/", $name)),
+            credit: "Trained by `windward train` on synthetic data (MIT or Apache-2.0 licence)",
+        }),*]
+    };
+}
+
+/// Trained networks for `windward_learn::Weights::decode`, each named by its kind, its model and what it is for.
+pub const WEIGHTS: &[File] = weights![
+    "agent-c51.iea10mw.json",
+    "agent-c51.iea15mw.json",
+    "agent-c51.nrel5mw.json",
+    "agent-dqn.iea10mw.json",
+    "agent-dqn.iea15mw.json",
+    "agent-dqn.nrel5mw.json",
+    "forecaster-cnn-lstm.synthetic.json",
+    "forecaster-cnn.synthetic.json",
+    "forecaster-dnn.synthetic.json",
+    "forecaster-lstm.synthetic.json",
+    "surrogate-dnn.iea10mw.json",
+    "surrogate-dnn.iea15mw.json",
+    "surrogate-dnn.nrel5mw.json",
+    "surrogate-hdnn.iea10mw.json",
+    "surrogate-hdnn.iea15mw.json",
+    "surrogate-hdnn.nrel5mw.json",
+    "surrogate-rbfn.iea10mw.json",
+    "surrogate-rbfn.iea15mw.json",
+    "surrogate-rbfn.nrel5mw.json",
+];

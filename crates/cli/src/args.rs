@@ -1,6 +1,9 @@
 //! Arguments that several commands share.
 
-use windward::series::{DateOrder, DecimalMark, ReadOptions, SpeedUnit, TableOptions};
+use std::path::PathBuf;
+
+use windward::Source;
+use windward::series::{DateOrder, DecimalMark, Quantity, ReadOptions, SpeedUnit, TableOptions};
 
 /// How a table was saved, where the file does not show it.
 #[derive(clap::Args)]
@@ -73,6 +76,22 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
+    /// The record of wind speeds, and that of a column of directions if one is named.
+    pub fn speeds_and_directions(
+        &self,
+        files: &[PathBuf],
+        direction_column: Option<&str>,
+    ) -> Result<(Source, Option<Source>), windward::Error> {
+        let directions = |column: &str| {
+            let mut options = self.options();
+            (options.column, options.std_column, options.quantity) =
+                (Some(column.into()), None, Quantity::Other);
+            options.unit = None;
+            Source::read(files, &options)
+        };
+        Ok((Source::read(files, &self.options())?, direction_column.map(directions).transpose()?))
+    }
+
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.column.clone_from(&self.column);

@@ -22,6 +22,7 @@
 
 mod cell;
 mod correlation;
+mod direction;
 mod error;
 mod read;
 mod record;

@@ -31,7 +31,7 @@ pub struct StretchStart {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series {
     step_s: f64,
-    values: Vec<f64>,
+    pub(crate) values: Vec<f64>,
     starts: Vec<StretchStart>,
     start: Option<DateTime>,
     simulated: bool,

@@ -41,6 +41,9 @@ pub enum Error {
     /// A turbine could not be read or run.
     #[error(transparent)]
     Turbine(#[from] windward_turbine::Error),
+    /// A network could not be trained or used.
+    #[error(transparent)]
+    Learn(#[from] windward_learn::Error),
     /// A controller could not be made.
     #[error(transparent)]
     Control(#[from] windward_control::Error),

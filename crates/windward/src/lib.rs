@@ -47,6 +47,8 @@ pub mod desalination;
 #[cfg(feature = "studies")]
 pub mod hybrid;
 #[cfg(feature = "studies")]
+pub mod learning;
+#[cfg(feature = "studies")]
 pub mod live;
 #[cfg(feature = "studies")]
 pub mod plan;

@@ -6,6 +6,7 @@ mod plan;
 mod rotor;
 mod run;
 mod seasonal;
+mod train;
 mod turbine;
 
 use crate::console::Console;
@@ -19,6 +20,7 @@ pub enum Command {
     Hybrid(hybrid::Args),
     Rotor(rotor::Args),
     Turbine(turbine::Args),
+    Train(train::Args),
     Forecast(forecast::Args),
     Seasonal(seasonal::Args),
     Completions(completions::Args),
@@ -34,6 +36,7 @@ impl Command {
             Self::Forecast(args) => forecast::run(&args, console),
             Self::Rotor(args) => rotor::run(&args, console),
             Self::Seasonal(args) => seasonal::run(&args, console),
+            Self::Train(args) => train::run(&args, console),
             Self::Turbine(args) => turbine::run(&args, console),
             Self::Inspect(args) => inspect::run(&args, console),
         }

@@ -1,7 +1,6 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use windward::Source;
 use windward::simulation::{self, Parts, Scenario, SimulationOptions};
 use windward::turbine::{ControlOptions, ControllerKind, DrivetrainKind, Turbine};
 use windward::wind::TurbulenceClass;
@@ -18,6 +17,7 @@ use crate::failure::Failure;
   windward turbine nrel5mw --wind 14 --target 0.8 --seconds 120
   windward turbine iea15mw --wind 11 --turbulence B --controller mpc --out run
   windward turbine iea10mw --wind 8,10,12,14 --target 1,0.5 --controller lqr --aero bem
+  windward turbine iea15mw --wind 14 --turbulence B --target 0.5 --aero hdnn --strategy dqn --forecast lstm
   windward turbine my-turbine.yaml --wind mast.csv --from 3600 --seconds 1800 --json"
 )]
 pub struct Args {
@@ -35,12 +35,15 @@ pub struct Args {
     /// pid, lqr, rhc or mpc
     #[arg(long, value_name = "NAME", default_value = "pid")]
     controller: ControllerKind,
-    /// How speed and pitch are chosen: smooth, grid, or max, which ignores the target
+    /// How speed and pitch are chosen: smooth, grid, max (which ignores the target), dqn, c51, or what `train agent` wrote
     #[arg(long, value_name = "NAME", default_value = "smooth")]
     strategy: String,
-    /// The rotor's model: table, bem, or a ROSCO table ending in .txt
+    /// The rotor's model: table, bem, a ROSCO table ending in .txt, rbfn, dnn, hdnn, or what `train surrogate` wrote
     #[arg(long, value_name = "NAME", default_value = "table")]
     aero: String,
+    /// Plan for forecast wind: dnn, cnn, lstm, cnn-lstm, or what `train forecaster` wrote [default: the recent mean]
+    #[arg(long, value_name = "NAME")]
+    forecast: Option<String>,
     /// Add the linear model about the starting state: its modes, and with --json its matrices
     #[arg(long)]
     linear: bool,
@@ -121,7 +124,10 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     console.progress("Preparing the turbine and the wind");
     let turbine = Turbine::load(&args.turbine)?;
     let scenario = scenario(args, &turbine)?;
-    let parts = Parts::named(&turbine, &args.aero, &args.strategy)?;
+    let mut parts = Parts::named(&turbine, &args.aero, &args.strategy)?;
+    if let Some(name) = &args.forecast {
+        parts = parts.with_forecast(name)?;
+    }
     let options = args.detail.options(args.controller);
     let result = simulation::run(&turbine, parts, &scenario, &options, &|stage| console.progress(stage))?;
     result.warning().inspect(|warning| console.note(warning));
@@ -154,13 +160,9 @@ fn scenario(args: &Args, turbine: &Turbine) -> Result<Scenario, Failure> {
         (_, Some(&[first, last])) => Scenario::ramp(first, last, args.seconds)?,
         (_, Some(_)) => return Err(Failure::input("a ramp has two speeds, as in --wind 8:16")),
         (None, None) => {
-            let speeds = Source::read(&args.wind, &args.read.options())?;
-            let directions = direction_column.as_ref().map(|column| {
-                let mut options = args.read.options();
-                (options.column, options.std_column) = (Some(column.clone()), None);
-                Source::read(&args.wind, &options)
-            });
-            Scenario::record(&speeds, directions.transpose()?.as_ref(), from.unwrap_or(0.0), args.seconds)?
+            let (speeds, directions) =
+                args.read.speeds_and_directions(&args.wind, direction_column.as_deref())?;
+            Scenario::record(&speeds, directions.as_ref(), from.unwrap_or(0.0), args.seconds)?
         }
     };
     if let Some(degrees) = *turn {

@@ -18,12 +18,14 @@
 //! # Ok::<(), windward::Error>(())
 //! ```
 
+mod direction;
 mod fan;
 mod model;
 mod report;
 mod selection;
 mod study;
 
+pub use direction::DirectionScore;
 pub use model::Model;
 pub use selection::Trial;
 pub use study::{Evaluation, ForecastOptions, ForecastStudy, study};

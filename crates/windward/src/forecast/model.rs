@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use windward_core::Forecaster;
+use windward_learn::{Epoch, ForecasterKind, ForecasterOptions, NeuralForecaster, Quantity};
 use windward_series::Series;
 use windward_wind::{
     ChainForecaster, Estimates, MarkovOptions, MarkovTensor, Persistence, StateSpace, Structure,
@@ -11,7 +12,8 @@ use windward_wind::{
 
 use crate::Error;
 
-const NAMES: &str = "persistence, arima, arima:P,D,Q, kalman, kalman:SIZE, markov or markov:ORDER";
+const NAMES: &str =
+    "persistence, arima, arima:P,D,Q, kalman, kalman:SIZE, markov, markov:ORDER, dnn, cnn, lstm or cnn-lstm";
 /// As in the thesis. A short record gets fewer, so that each holds enough samples to count from.
 const MOST_BINS: usize = 41;
 const LEAST_SAMPLES_PER_BIN: usize = 20;
@@ -24,6 +26,7 @@ const LEAST_SAMPLES_PER_BIN: usize = 20;
 /// | `arima`, `arima:P,D,Q` | [`Structure::Arima`] | p from 1 to 3, d 0 or 1, q from 0 to 3 |
 /// | `kalman`, `kalman:SIZE` | [`Structure::Kalman`] | a size from 1 to 6 |
 /// | `markov`, `markov:ORDER` | [`MarkovTensor`] | an order from 1 to 5 |
+/// | `dnn`, `cnn`, `lstm`, `cnn-lstm` | [`NeuralForecaster`] | when to stop training |
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
     pub(super) name: String,
@@ -35,6 +38,10 @@ impl Model {
     /// ARIMA, Kalman and Markov, each with its settings left to validation.
     pub fn classical() -> Vec<Self> {
         ["arima", "kalman", "markov"].into_iter().flat_map(str::parse).collect()
+    }
+
+    pub(super) fn is_binned(&self) -> bool {
+        matches!(self.candidates[..], [Candidate::Markov(_), ..])
     }
 
     pub(super) fn persistence() -> Self {
@@ -63,6 +70,7 @@ impl FromStr for Model {
             ("kalman", &[size]) => vec![kalman(size)],
             ("markov", []) => (1..=5).map(Candidate::Markov).collect(),
             ("markov", &[order]) => vec![Candidate::Markov(order)],
+            (_, []) => vec![Candidate::Network(family.parse().map_err(|_| unknown())?)],
             _ => return Err(unknown()),
         };
         if let [Candidate::StateSpace(structure)] = candidates[..] {
@@ -78,6 +86,16 @@ pub(super) enum Candidate {
     Persistence,
     StateSpace(Structure),
     Markov(usize),
+    Network(ForecasterKind),
+}
+
+/// What a fit needs besides its samples.
+#[derive(Clone, Copy)]
+pub(super) struct Task<'a> {
+    pub quantity: Quantity,
+    pub horizon: usize,
+    pub seed: u64,
+    pub progress: &'a (dyn Fn(&str) + Sync),
 }
 
 pub(super) struct Fitted {
@@ -86,10 +104,10 @@ pub(super) struct Fitted {
 }
 
 impl Candidate {
-    pub fn fit(self, series: &Series, horizon: usize) -> Result<Fitted, windward_wind::Error> {
+    pub fn fit(self, series: &Series, task: Task) -> Result<Fitted, windward_wind::Error> {
         let mut estimates = None;
         let forecaster: Box<dyn Forecaster> = match self {
-            Self::Persistence => Box::new(Persistence::fit(series.stretches(), horizon)?),
+            Self::Persistence => Box::new(Persistence::fit(series.stretches(), task.horizon)?),
             Self::StateSpace(structure) => {
                 let model = StateSpace::fit(series.stretches(), structure)?;
                 estimates = Some(model.estimates().clone());
@@ -102,6 +120,14 @@ impl Candidate {
                     MarkovOptions::new(order, bins),
                 )?)?)
             }
+            Self::Network(kind) => {
+                let mut options = ForecasterOptions::new(kind);
+                options.training.seed = task.seed;
+                let announce =
+                    &mut |epoch: Epoch| (task.progress)(&format!("Training {self}: epoch {}", epoch.number));
+                let fit = NeuralForecaster::fit(series, task.quantity, &options, announce);
+                Box::new(fit.map_err(windward_core::Error::other)?.0)
+            }
         };
         Ok(Fitted { forecaster, estimates })
     }
@@ -113,6 +139,7 @@ impl fmt::Display for Candidate {
             Self::Persistence => formatter.write_str("Persistence"),
             Self::StateSpace(structure) => structure.fmt(formatter),
             Self::Markov(order) => write!(formatter, "Markov({order})"),
+            Self::Network(kind) => formatter.write_str(&kind.name().to_uppercase()),
         }
     }
 }

@@ -20,6 +20,7 @@ impl ForecastStudy {
         let mut parts = vec![[&self.notes[..], &[self.split_sentence()]].concat().join("\n")];
         parts.extend(self.tables()?.map(|(title, table)| format!("{title}\n{table}")));
         parts.push(KEY.into());
+        parts.extend(self.direction_table()?.map(|(title, table)| format!("{title}\n{table}")));
         parts.push([self.verdict().to_vec(), self.warnings()].concat().join("\n"));
         Ok(parts.join("\n\n"))
     }
@@ -37,7 +38,7 @@ impl ForecastStudy {
             report.notice(warning);
         }
         report.paragraph(format!("{} {KEY}", self.split_sentence()));
-        for (title, table) in self.tables()? {
+        for (title, table) in self.tables()?.into_iter().chain(self.direction_table()?) {
             report.heading(title).table(table);
         }
         report.heading("Error by horizon");

@@ -5,7 +5,7 @@ use serde::Serialize;
 use windward_series::Series;
 use windward_wind::{Scores, Skill};
 
-use super::model::Candidate;
+use super::model::{Candidate, Task};
 
 /// The share of the training part, at its end, that candidates are compared on.
 const VALIDATION_SHARE: f64 = 0.25;
@@ -36,9 +36,9 @@ pub struct Trial {
 pub(super) fn select(
     candidates: &[Candidate],
     training: &Series,
-    horizon: usize,
+    task: Task,
 ) -> Result<(Candidate, Vec<Trial>), windward_wind::Error> {
-    let attempt = |candidate: &Candidate| trial(*candidate, training, horizon);
+    let attempt = |candidate: &Candidate| trial(*candidate, training, task);
     let attempts = match candidates {
         [only] => return Ok((*only, Vec::new())),
         [Candidate::Markov(_), ..] => until_worse(candidates.iter().map(attempt)),
@@ -74,15 +74,15 @@ fn until_worse<E>(attempts: impl Iterator<Item = Result<Trial, E>>) -> Vec<Resul
     made
 }
 
-fn trial(candidate: Candidate, training: &Series, horizon: usize) -> Result<Trial, windward_wind::Error> {
+fn trial(candidate: Candidate, training: &Series, task: Task) -> Result<Trial, windward_wind::Error> {
     let cut = training.len() - (VALIDATION_SHARE * training.len() as f64) as usize;
     let (first, origins) = match candidate {
         Candidate::Markov(_) => (0, CHAIN_HORIZON_ORIGINS),
         _ => (cut.saturating_sub(MOST_STATE_SPACE_SAMPLES), HORIZON_ORIGINS),
     };
-    let forecaster = &mut *candidate.fit(&training.slice(first..cut), horizon)?.forecaster;
+    let forecaster = &mut *candidate.fit(&training.slice(first..cut), task)?.forecaster;
     let one_step = Skill::measure(forecaster, training, cut, 1, ONE_STEP_ORIGINS)?.overall;
-    let over_horizon = Skill::measure(forecaster, training, cut, horizon, origins)?.overall;
+    let over_horizon = Skill::measure(forecaster, training, cut, task.horizon, origins)?.overall;
     let root = |scores: Scores| (scores.interval_score_68 * scores.interval_score_95).sqrt();
     let criterion = (root(one_step) * root(over_horizon)).sqrt();
     Ok(Trial { model: candidate.to_string(), one_step, over_horizon, criterion })

@@ -1,11 +1,13 @@
 use serde::{Serialize, Serializer};
 use windward_core::Distribution;
+use windward_learn::Quantity;
 use windward_series::Series;
 use windward_wind::{Estimates, Scores, Skill};
 
 use super::fan::Episode;
+use super::model::Task;
 use super::selection::select;
-use super::{Model, Trial};
+use super::{DirectionScore, Model, Trial};
 use crate::{Error, Wind};
 
 const LEAST_TRAINING_SAMPLES: usize = 100;
@@ -27,16 +29,18 @@ pub struct ForecastOptions {
     pub horizon: Option<usize>,
     /// How many evenly spread forecasts over the whole horizon are scored. Default 500.
     pub origins: usize,
+    /// Seeds the networks. Default 0.
+    pub seed: u64,
 }
 
 impl Default for ForecastOptions {
     fn default() -> Self {
-        Self { models: Model::classical(), holdout: 0.3, horizon: None, origins: 500 }
+        Self { models: Model::classical(), holdout: 0.3, horizon: None, origins: 500, seed: 0 }
     }
 }
 
 impl ForecastOptions {
-    fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), Error> {
         if !(self.holdout > 0.0 && self.holdout < 1.0) {
             return Err(Error::setting("the holdout", self.holdout, "above 0 and below 1"));
         }
@@ -89,6 +93,9 @@ pub struct ForecastStudy {
     /// Persistence, then the models in the order asked for.
     #[serde(serialize_with = "by_name")]
     pub models: Vec<Evaluation>,
+    /// The scores of [`add_direction`](Self::add_direction), if it was called.
+    #[serde(serialize_with = "directions_by_name", skip_serializing_if = "Vec::is_empty")]
+    pub direction: Vec<DirectionScore>,
     /// The time between samples.
     pub step_s: f64,
     /// The furthest lead scored, in steps: less than asked for if no held-out stretch is that long.
@@ -115,6 +122,10 @@ fn by_name<S: Serializer>(models: &[Evaluation], serializer: S) -> Result<S::Ok,
     serializer.collect_map(models.iter().map(|model| (&model.name, model)))
 }
 
+fn directions_by_name<S: Serializer>(scores: &[DirectionScore], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(scores.iter().map(|score| (&score.name, score)))
+}
+
 /// Chooses and fits each forecaster on the first part of `wind`, and scores it on the rest.
 /// `progress` is told each stage. The [module page](super) has an example.
 ///
@@ -135,24 +146,12 @@ pub fn study(
     let acf = training
         .autocorrelation(lags(horizon.max(PARTIAL_LAGS)))
         .map_err(|cause| refused(cause.to_string()))?;
-    let episode = Episode::within(&held_out, horizon);
-    let bench = Bench {
-        whole: &wind.series,
-        training: &training,
-        episode: &episode,
-        horizon,
-        origins: options.origins,
-    };
-    let mut models = Vec::<Evaluation>::new();
-    for model in [&Model::persistence()].into_iter().chain(&options.models) {
-        if models.iter().all(|done| done.name != model.name) {
-            progress(&format!("Fitting and scoring {}", model.name));
-            models.push(bench.evaluate(model).map_err(|cause| refused(format!("{}: {cause}", model.name)))?);
-        }
-    }
+    let bench = Bench::new(&wind.series, &training, &held_out, (Quantity::Speed, horizon), options, progress);
+    let models = bench.evaluate_all().map_err(refused)?;
     Ok(ForecastStudy {
         horizon: models[0].by_lead.len(),
         models,
+        direction: Vec::new(),
         step_s: wind.series.step_s(),
         training_samples: training.len(),
         held_out_samples: held_out.len(),
@@ -161,7 +160,7 @@ pub fn study(
         gusts_simulated: wind.series.is_simulated(),
         notes: wind.notes.clone(),
         source_name: wind.name.clone(),
-        episode,
+        episode: bench.episode,
     })
 }
 
@@ -169,7 +168,7 @@ fn longest_stretch(series: &Series) -> usize {
     series.stretches().map(<[f64]>::len).max().unwrap_or(0)
 }
 
-fn check_parts(training: &Series, held_out: &Series) -> Result<(), String> {
+pub(super) fn check_parts(training: &Series, held_out: &Series) -> Result<(), String> {
     if training.len() < LEAST_TRAINING_SAMPLES || held_out.len() < LEAST_HELD_OUT_SAMPLES {
         return Err(format!(
             "the record is too short: {} samples to fit on and {} to score, but a comparison needs \
@@ -185,22 +184,47 @@ fn check_parts(training: &Series, held_out: &Series) -> Result<(), String> {
 }
 
 /// What every model meets alike.
-struct Bench<'a> {
+pub(super) struct Bench<'a> {
     whole: &'a Series,
     training: &'a Series,
-    episode: &'a Episode,
-    horizon: usize,
-    origins: usize,
+    episode: Episode,
+    options: &'a ForecastOptions,
+    task: Task<'a>,
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
+    pub fn new(
+        whole: &'a Series,
+        training: &'a Series,
+        held_out: &Series,
+        (quantity, horizon): (Quantity, usize),
+        options: &'a ForecastOptions,
+        progress: &'a (dyn Fn(&str) + Sync),
+    ) -> Self {
+        let task = Task { quantity, horizon, seed: options.seed, progress };
+        Self { whole, training, episode: Episode::within(held_out, horizon), options, task }
+    }
+
+    /// Persistence, then each model once.
+    pub fn evaluate_all(&self) -> Result<Vec<Evaluation>, String> {
+        let mut models = Vec::<Evaluation>::new();
+        for model in [&Model::persistence()].into_iter().chain(&self.options.models) {
+            if models.iter().all(|done| done.name != model.name) {
+                (self.task.progress)(&format!("Fitting and scoring {}", model.name));
+                models.push(self.evaluate(model).map_err(|cause| format!("{}: {cause}", model.name))?);
+            }
+        }
+        Ok(models)
+    }
+
     fn evaluate(&self, model: &Model) -> Result<Evaluation, windward_wind::Error> {
-        let (candidate, validation) = select(&model.candidates, self.training, self.horizon)?;
-        let mut fitted = candidate.fit(self.training, self.horizon)?;
+        let (candidate, validation) = select(&model.candidates, self.training, self.task)?;
+        let mut fitted = candidate.fit(self.training, self.task)?;
         let forecaster = &mut *fitted.forecaster;
         let first_scored = self.training.len();
         let one_step = Skill::measure(forecaster, self.whole, first_scored, 1, ONE_STEP_ORIGINS)?.overall;
-        let skill = Skill::measure(forecaster, self.whole, first_scored, self.horizon, self.origins)?;
+        let skill =
+            Skill::measure(forecaster, self.whole, first_scored, self.task.horizon, self.options.origins)?;
         Ok(Evaluation {
             name: model.name.clone(),
             model: candidate.to_string(),

@@ -84,6 +84,9 @@ pub struct Run {
     pub settled: Settled,
     /// Figures of the whole run, from every step.
     pub whole_run: WholeRun,
+    /// With a learned rotor, the share of the kept steps that lay outside its training range.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outside_training_range: Option<f64>,
     /// The time that the closed loop took to compute.
     pub solve_seconds: f64,
     /// What a reader should know: where the wind came from, and what was assumed.
@@ -137,6 +140,7 @@ pub fn run(
         step_s: controller.step_s(),
         settled,
         whole_run,
+        outside_training_range: parts.surrogate.map(|surrogate| parts::share_outside(&surrogate, &trace)),
         solve_seconds,
         notes: [scenario.notes.clone(), parts.notes].concat(),
         small_signal: model.small_signal(OperatingPoint::new(first.wind, state.rotor_speed, state.pitch))?,

@@ -2,9 +2,17 @@
 
 use std::sync::Arc;
 
-use windward_turbine::{Aerodynamics, Bem, Strategy, StrategyKind, Table, Turbine, WindForecast};
+use windward_learn::{AgentKind, Surrogate, SurrogateKind};
+use windward_turbine::{
+    Aerodynamics, Bem, OperatingPoint, Reading, Strategy, StrategyKind, Table, Turbine, WindForecast,
+};
 
 use crate::Error;
+use crate::learning::{is_weights, load_agent, load_forecast, load_surrogate};
+
+const AERO_NAMES: &str =
+    "table, bem, rbfn, dnn, hdnn, a ROSCO table ending in .txt, or trained weights (.json or a folder)";
+const STRATEGY_NAMES: &str = "smooth, grid, max, dqn, c51, or trained weights (.json or a folder)";
 
 /// The exchangeable parts of a simulation. Any field may be replaced by one's own.
 #[non_exhaustive]
@@ -13,6 +21,8 @@ pub struct Parts {
     pub plant: Arc<dyn Aerodynamics>,
     /// The rotor as the controller knows it.
     pub model: Arc<dyn Aerodynamics>,
+    /// The same if it is learned, so that a run can tell when it left the training range.
+    pub surrogate: Option<Arc<Surrogate>>,
     /// Chooses the references.
     pub strategy: Box<dyn Strategy>,
     /// Tells the strategy and the yaw control what wind to expect, in place of the recent mean.
@@ -28,35 +38,77 @@ pub struct Parts {
 impl Parts {
     /// The parts for `turbine`, by name.
     ///
-    /// `aero` is `table`, `bem`, or the path of a `.txt` table in ROSCO's format. `strategy` is `smooth`, `grid`
-    /// or `max`.
+    /// `aero` is `table`, `bem`, or the path of a `.txt` table in ROSCO's format. It may also name a
+    /// [surrogate](load_surrogate), which then serves the strategy and the controller while the plant runs on
+    /// the table. `strategy` is `smooth`, `grid`, `max`, or names an [agent](load_agent).
     ///
     /// # Errors
-    /// For an unknown name, a table that cannot be read, or a turbine that is not valid.
+    /// For an unknown name, a table or weights that are refused, or a turbine that is not valid.
     pub fn named(turbine: &Turbine, aero: &str, strategy: &str) -> Result<Self, Error> {
-        let kind: StrategyKind = strategy.parse()?;
+        let (mut notes, mut surrogate) = (Vec::new(), None);
+        let table = || Arc::new(Table::new(&Bem::new(&turbine.rotor)));
         let plant: Arc<dyn Aerodynamics> = match aero {
-            "table" => Arc::new(Table::new(&Bem::new(&turbine.rotor))),
+            "table" => table(),
             "bem" => Arc::new(Bem::new(&turbine.rotor)),
             path if path.to_lowercase().ends_with(".txt") => {
                 Arc::new(Table::read_rosco(path, &turbine.rotor)?)
             }
-            _ => {
-                return Err(Error::setting(
-                    "the aerodynamics",
-                    aero,
-                    "table, bem, or a ROSCO table ending in .txt",
-                ));
+            name if name.parse::<SurrogateKind>().is_ok() || is_weights(name) => {
+                let loaded = load_surrogate(turbine, name)?;
+                notes.push(format!("{} It steers a plant that runs on the table.", loaded.origin));
+                surrogate = Some(Arc::new(loaded.model));
+                table()
             }
+            _ => return Err(Error::setting("the aerodynamics", aero, AERO_NAMES)),
         };
+        let model = surrogate.clone().map_or(plant.clone(), |surrogate| surrogate);
         Ok(Self {
-            strategy: kind.build(turbine, plant.clone())?,
-            model: plant.clone(),
+            strategy: named_strategy(turbine, strategy, model.clone(), &mut notes)?,
+            model,
+            surrogate,
             plant,
             forecast: None,
             aero_name: aero.to_owned(),
             strategy_name: strategy.to_owned(),
-            notes: Vec::new(),
+            notes,
         })
     }
+
+    /// The same parts, planning for the wind that the [named forecasters](load_forecast) expect.
+    ///
+    /// # Errors
+    /// As for [`load_forecast`].
+    pub fn with_forecast(mut self, name: &str) -> Result<Self, Error> {
+        let loaded = load_forecast(name)?;
+        self.forecast = Some(loaded.model);
+        self.notes.push(loaded.origin);
+        Ok(self)
+    }
+}
+
+fn named_strategy(
+    turbine: &Turbine,
+    name: &str,
+    model: Arc<dyn Aerodynamics>,
+    notes: &mut Vec<String>,
+) -> Result<Box<dyn Strategy>, Error> {
+    if let Ok(kind) = name.parse::<StrategyKind>() {
+        return Ok(kind.build(turbine, model)?);
+    }
+    if name.parse::<AgentKind>().is_err() && !is_weights(name) {
+        return Err(Error::setting("the strategy", name, STRATEGY_NAMES));
+    }
+    let loaded = load_agent(turbine, name)?;
+    notes.push(loaded.origin);
+    Ok(loaded.model.strategy(turbine, model)?)
+}
+
+/// The share of `trace` that `surrogate` was not trained for.
+pub(super) fn share_outside(surrogate: &Surrogate, trace: &[Reading]) -> f64 {
+    let is_outside = |Reading { conditions, state, .. }: &&Reading| {
+        let facing = OperatingPoint::new(conditions.wind, state.rotor_speed, state.pitch);
+        !surrogate
+            .covers(OperatingPoint { yaw_misalignment: conditions.wind_direction - state.yaw, ..facing })
+    };
+    trace.iter().filter(is_outside).count() as f64 / trace.len().max(1) as f64
 }

@@ -60,15 +60,19 @@ impl Run {
         ]
     }
 
-    /// A sentence if the rotor raced, which no protection system stops here.
+    /// Sentences if the rotor raced, which no protection system stops here, or a learned rotor had to guess.
     pub fn warning(&self) -> Option<String> {
         let top = self.whole_run.max_rotor_speed_pu;
-        (top > OVERSPEED).then(|| {
+        let raced = (top > OVERSPEED).then(|| {
             format!(
                 "The rotor reached {:.0}% of rated speed. A real turbine would have tripped.",
                 100.0 * top
             )
-        })
+        });
+        let guessed = self.outside_training_range.filter(|&share| share > 0.0).map(|share| {
+            format!("For {:.1}% of the time the learned rotor was outside its training range.", 100.0 * share)
+        });
+        raced.into_iter().chain(guessed).reduce(|first, second| format!("{first} {second}"))
     }
 
     /// The figures of the last half.

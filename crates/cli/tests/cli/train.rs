@@ -1,0 +1,202 @@
+use windward::learn::{Accuracy, RotorSample};
+use windward::learning::{OperatingData, compare_strategies, load_surrogate};
+use windward::turbine::Turbine;
+
+use crate::support::{Scratch, gusty_csv, number};
+
+const TURBINES: [&str; 3] = ["nrel5mw", "iea10mw", "iea15mw"];
+
+/// Made-up operating data of an NREL 5-MW turbine that gives 7% less than theory.
+fn operating_csv(header: &str) -> String {
+    let turbine = Turbine::nrel_5mw();
+    let row = |sample: &RotorSample| {
+        let (point, megawatts) = (sample.point, 0.93 * sample.power() * turbine.generator.efficiency / 1e6);
+        let rpm = point.rotor_speed * 60.0 / std::f64::consts::TAU;
+        format!("{:.3},{rpm:.4},{:.3},{megawatts:.5}\n", point.wind, point.pitch.to_degrees())
+    };
+    let samples = RotorSample::from_bem(&turbine, 2000, 4).unwrap();
+    format!(
+        "{header}\n{}",
+        samples.iter().filter(|sample| sample.is_normal(&turbine)).map(row).collect::<String>()
+    )
+}
+
+/// Made-up wind that swings to and fro across north.
+fn with_directions(rows: usize) -> String {
+    let cell = |row: usize| match row {
+        0 => "wind_direction".into(),
+        300 => "999".into(),
+        _ => {
+            format!("{:.2}", (40.0 * (row as f64 / 9.0).sin() + (row as f64).powi(2).sin()).rem_euclid(360.0))
+        }
+    };
+    gusty_csv(rows, 5).lines().enumerate().map(|(row, line)| format!("{line},{}\n", cell(row))).collect()
+}
+
+#[test]
+fn the_bundled_hdnn_is_accurate_and_holds_its_target_on_every_turbine() {
+    for name in TURBINES {
+        let turbine = Turbine::preset(name).unwrap();
+        let mut fresh = RotorSample::from_bem(&turbine, 3000, 99).unwrap();
+        fresh.retain(|sample| sample.is_normal(&turbine));
+        let accuracy = Accuracy::measure(&load_surrogate(&turbine, "hdnn").unwrap().model, &fresh).unwrap();
+        assert!(
+            accuracy
+                .loads()
+                .iter()
+                .all(|(_, load)| load.r_squared >= 0.9999 && load.normalised_rmse <= 0.002)
+        );
+
+        let run =
+            Scratch::new().json(&format!("turbine {name} --wind 14 --target 0.6 --seconds 30 --aero hdnn"));
+        assert!((number(&run, "power_pu.mean") - 0.6).abs() < 0.01, "{name}");
+        assert_eq!(number(&run, "outside_training_range"), 0.0);
+    }
+}
+
+#[test]
+fn the_bundled_agents_meet_their_targets() {
+    for name in TURBINES {
+        let scores = compare_strategies(&Turbine::preset(name).unwrap(), &["dqn", "c51"], 200, 99).unwrap();
+        assert!(scores.iter().all(|score| score.share_met >= 0.95), "{name}: {scores:?}");
+    }
+}
+
+#[test]
+fn every_bundled_model_runs_by_its_flag() {
+    let scratch = Scratch::new();
+    for (turbine, flags) in [
+        ("nrel5mw-thesis", "--aero rbfn --strategy dqn --forecast dnn"),
+        ("iea10mw-thesis", "--aero dnn --strategy c51 --forecast cnn"),
+        ("iea15mw", "--aero hdnn --strategy grid --forecast lstm --controller mpc"),
+        ("iea15mw-thesis", "--strategy dqn --forecast cnn-lstm"),
+    ] {
+        let run = scratch
+            .json(&format!("turbine {turbine} --wind 15 --turbulence C --target 0.5 --seconds 40 {flags}"));
+        assert!((number(&run, "power_pu.mean") - 0.5).abs() < 0.02, "{flags}");
+        assert!(run["notes"].to_string().contains("trained on synthetic Kaimal"), "{flags}");
+    }
+}
+
+#[test]
+fn a_surrogate_learns_from_operating_data_what_theory_misses() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "scada.csv",
+        operating_csv("Wind Speed (m/s),rotor_speed_rpm,Pitch,Power [MW]") + "9,0,90,0\n",
+    );
+    let json = scratch.json("train surrogate nrel5mw --data scada.csv --epochs 60 --batch 32 --out rotor");
+    assert!(
+        number(&json, "accuracy.power.rmse") < 0.3 * number(&json, "table_accuracy.power.rmse"),
+        "{json}"
+    );
+    assert!(number(&json, "outliers") > 0.0);
+    for note in ["`Pitch` states no unit", "No thrust was measured", "parked: 1"] {
+        assert!(scratch.read("rotor/report.html").contains(note), "{note}");
+    }
+    let run = scratch.json("turbine nrel5mw --wind 20,26 --seconds 20 --aero rotor");
+    assert!(number(&run, "outside_training_range") > 0.3);
+    scratch.refuses(
+        "turbine iea15mw --wind 14 --aero rotor/weights.json",
+        &["weights.json", "NREL 5-MW", "IEA 15-MW"],
+    );
+    scratch.refuses("turbine nrel5mw --wind 14 --strategy rotor", &["hold no agent"]);
+    scratch.refuses("turbine nrel5mw --wind 14 --forecast absent.json", &["absent.json", "cannot be read"]);
+    scratch.refuses("turbine nrel5mw --wind 14 --forecast oracle", &["oracle", "cnn-lstm"]);
+}
+
+#[test]
+fn training_that_fails_leaves_the_weights_untouched() {
+    let (scratch, csv) = (Scratch::new(), operating_csv("wind,rotor_speed,pitch,power_mw"));
+    scratch.write("kept.json", "earlier weights");
+    scratch.write("nan.csv", csv.clone() + "9,10,NaN,2\n");
+    scratch.write("code.csv", csv.clone() + "-999,10,0,2\n");
+    scratch.write("few.csv", csv.lines().take(100).map(|line| format!("{line}\n")).collect::<String>());
+    scratch.write("hp.csv", csv.replace("power_mw", "power (hp)"));
+    scratch.write("odd.csv", csv.replace("power_mw", "P_avg_MW"));
+    scratch.write("short.csv", gusty_csv(100, 10));
+    for (line, causes) in [
+        ("surrogate nrel5mw --data nan.csv", &["nan.csv", "line", "pitch", "NaN"][..]),
+        ("surrogate nrel5mw --data code.csv", &["-999", "not a possible wind speed"]),
+        ("surrogate nrel5mw --data few.csv", &["too little data", "200"]),
+        ("surrogate nrel5mw --data hp.csv", &["hp", "kW, W, MW"]),
+        ("surrogate nrel5mw --data odd.csv", &["column of power", "P_avg_MW"]),
+        ("surrogate nrel5mw --samples 500 --learning-rate 100", &["diverged"]),
+        ("surrogate nrel5mw --samples 1000000000000", &["5000000"]),
+        ("forecaster short.csv", &["short.csv", "too little data"]),
+        ("agent nrel5mw --updates 500 --learning-rate 1000", &["diverged"]),
+    ] {
+        scratch.refuses(&format!("train {line} --weights kept.json"), causes);
+        assert_eq!(scratch.read("kept.json"), "earlier weights");
+    }
+    assert!(
+        scratch
+            .text("train surrogate nrel5mw --data nan.csv --skip-missing --epochs 1")
+            .contains("missing value: 1")
+    );
+    assert!(
+        !scratch
+            .text("train surrogate nrel5mw --data odd.csv --power-column P_avg_MW --epochs 1")
+            .contains("`P_avg_MW` states")
+    );
+}
+
+#[test]
+fn damaged_operating_data_give_an_error_or_possible_samples() {
+    let (scratch, turbine) = (Scratch::new(), Turbine::nrel_5mw());
+    let whole = "wind,rotor_speed,pitch,power,thrust\n".to_owned() + &"9.5,11.2,0.5,2900.1,560\n".repeat(8);
+    for place in 0..whole.len() {
+        let mut changed = whole.clone().into_bytes();
+        changed[place] = b"e,\n-9\xff\"("[place % 8];
+        for bytes in [&whole.as_bytes()[..place], &changed] {
+            scratch.write("a.csv", bytes);
+            match OperatingData::read(&scratch.0.path().join("a.csv"), &turbine, &Default::default()) {
+                Ok(data) => assert!(
+                    data.samples.iter().all(|at| at.torque.is_finite() && at.point.validate().is_ok())
+                ),
+                Err(error) => assert!(error.is_bad_input() && error.to_string().contains("a.csv"), "{error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn trained_agents_and_forecasters_repeat_by_seed_and_run_in_the_loop() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", with_directions(2000));
+    for (kind, line) in [
+        ("agent", "iea10mw --updates 300"),
+        ("forecaster", "a.csv --direction-column wind_direction"),
+        ("surrogate", "iea10mw --samples 500 --epochs 2 --outliers 0.01"),
+    ] {
+        scratch.text(&format!("train {kind} {line} --threads 1 --out {kind}"));
+        scratch.text(&format!("train {kind} {line} --threads 3 --weights again.json"));
+        assert!(scratch.read(&format!("{kind}/weights.json")) == scratch.read("again.json"), "{kind}");
+    }
+    let run = scratch.json("turbine iea10mw --wind a.csv --direction-column wind_direction --seconds 60 --strategy agent --forecast forecaster");
+    assert!(run["notes"].to_string().contains("trained on a.csv at 10 s steps"));
+}
+
+#[test]
+fn networks_forecast_speed_and_direction_beside_persistence() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", with_directions(6000));
+    let models = "--model dnn --model cnn --model lstm --model cnn-lstm --model markov:1";
+    let json = scratch
+        .json(&format!("forecast a.csv --at-step 10 {models} --direction-column wind_direction --out r"));
+    // A swing of 40° that takes 28 steps changes by 6.2° a step. Averaged across north as numbers, it would leap.
+    let baseline = number(&json, "direction.persistence.rmse_deg");
+    assert!((baseline - 6.25).abs() < 0.2 && json["direction"].get("markov:1").is_none(), "{baseline}");
+    for model in ["dnn", "cnn", "lstm", "cnn-lstm"] {
+        assert!(
+            number(&json, &format!("models.{model}.rmse")) < 1.02 * number(&json, "models.persistence.rmse"),
+            "{model}"
+        );
+        assert!(number(&json, &format!("direction.{model}.rmse_deg")) < 0.5 * baseline, "{model}");
+    }
+    assert!(scratch.read("r/report.html").contains("Direction, in degrees"));
+    scratch.write("short.csv", gusty_csv(200, 10));
+    scratch.refuses("forecast short.csv --model lstm", &["short.csv", "lstm", "too little data"]);
+    scratch.write("none.csv", "wind_speed,vane\n".to_owned() + &"7.1,400\n".repeat(400));
+    scratch.refuses("forecast none.csv --step 10 --direction-column vane", &["vane", "no direction"]);
+}

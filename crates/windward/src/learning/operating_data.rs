@@ -1,0 +1,210 @@
+//! Samples for a surrogate: a user's table of operating data, or blade-element momentum.
+
+use std::f64::consts::{PI, TAU};
+use std::path::Path;
+
+use windward_learn::RotorSample;
+use windward_series::{TableOptions, TableRow, TextTable};
+use windward_turbine::{Aerodynamics, Bem, OperatingPoint, Table, Turbine};
+
+use crate::Error;
+
+const MAX_ROWS: usize = 5_000_000;
+/// Below this share of rated speed, power says too little about torque.
+const LEAST_SPEED: f64 = 0.05;
+
+/// One quantity of the table.
+struct Field {
+    /// Its usual names, without case or punctuation.
+    names: &'static [&'static str],
+    /// Its units, each with its worth in SI units. The first is assumed where none is stated.
+    units: &'static [(&'static str, f64)],
+    title: &'static str,
+}
+
+const FIELDS: [Field; 5] = [
+    Field { title: "wind speed", names: &["windspeed", "wind", "ws"], units: &[("m/s", 1.0), ("mps", 1.0)] },
+    Field {
+        title: "rotor speed",
+        names: &["rotorspeed", "rotor", "rotspeed"],
+        units: &[("rpm", TAU / 60.0), ("1/min", TAU / 60.0), ("rad/s", 1.0)],
+    },
+    Field {
+        title: "pitch",
+        names: &["pitch", "pitchangle", "bladepitch", "bladepitchangle", "bldpitch1"],
+        units: &[("deg", PI / 180.0), ("°", PI / 180.0), ("degrees", PI / 180.0), ("rad", 1.0)],
+    },
+    Field {
+        title: "power",
+        names: &["power", "activepower", "electricalpower", "genpwr"],
+        units: &[("kW", 1e3), ("W", 1.0), ("MW", 1e6)],
+    },
+    Field {
+        title: "thrust",
+        names: &["thrust", "rotorthrust", "rotthrust"],
+        units: &[("kN", 1e3), ("N", 1.0), ("MN", 1e6)],
+    },
+];
+
+/// How to read [`OperatingData`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct OperatingDataOptions {
+    /// The columns of wind speed, rotor speed, pitch, electrical power and thrust, where their names are unusual.
+    pub columns: [Option<String>; 5],
+    /// Whether to pass over rows with a cell that is empty, NaN or impossible, as -999 is. By default they are refused.
+    pub skip_missing: bool,
+    /// How the table was saved.
+    pub table: TableOptions,
+}
+
+/// Loads at operating points, with where they came from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OperatingData {
+    /// The source, as a phrase.
+    pub name: String,
+    /// The samples.
+    pub samples: Vec<RotorSample>,
+    /// Sentences on what was dropped or assumed.
+    pub notes: Vec<String>,
+}
+
+impl OperatingData {
+    /// Synthetic samples, as from [`RotorSample::from_bem`].
+    ///
+    /// # Errors
+    /// As there.
+    pub fn from_bem(turbine: &Turbine, count: usize, seed: u64) -> Result<Self, Error> {
+        let samples = RotorSample::from_bem(turbine, count, seed)?;
+        Ok(Self { name: "synthetic samples by blade-element momentum".into(), samples, notes: Vec::new() })
+    }
+
+    /// Reads a table of wind speed, rotor speed, pitch, electrical power and, if it has one, thrust.
+    ///
+    /// A unit may follow a name, as in `power_kw` or `Power (MW)`. Without a column of thrust, that of
+    /// blade-element momentum stands in.
+    ///
+    /// # Errors
+    /// For a missing column, an unknown unit, a cell that is not a possible number, or over 5,000,000 rows.
+    pub fn read(path: &Path, turbine: &Turbine, options: &OperatingDataOptions) -> Result<Self, Error> {
+        turbine.validate()?;
+        let mut table_options = options.table.clone();
+        table_options.limits.rows = table_options.limits.rows.min(MAX_ROWS);
+        let mut table = TextTable::open(path, &[], &table_options)?;
+        let mut notes = Vec::new();
+        let columns = find_columns(&table, options, &mut notes)?;
+        let theory = (columns.len() < FIELDS.len()).then(|| Table::new(&Bem::new(&turbine.rotor)));
+        let (mut samples, mut missing, mut parked) = (Vec::new(), 0, 0);
+        while let Some(row) = table.next_row()? {
+            match read_row(&row, &columns, options.skip_missing)? {
+                None => missing += 1,
+                Some([_, speed, ..]) if speed < LEAST_SPEED * turbine.rated_speed => parked += 1,
+                Some([wind, speed, pitch, power, thrust]) => {
+                    let point = OperatingPoint::new(wind, speed, pitch);
+                    let thrust = theory.as_ref().map_or(thrust, |theory| theory.loads(point).thrust);
+                    samples.push(RotorSample {
+                        point,
+                        torque: power / turbine.generator.efficiency / speed,
+                        thrust,
+                    });
+                }
+            }
+        }
+        notes.push(format!(
+            "Shaft power is the electrical power over an efficiency of {}.",
+            turbine.generator.efficiency
+        ));
+        notes.extend(
+            theory.map(|_| "No thrust was measured, so that of blade-element momentum is learnt.".into()),
+        );
+        notes.extend((missing > 0).then(|| format!("Rows passed over for a missing value: {missing}.")));
+        notes.extend(
+            (parked > 0).then(|| format!("Rows passed over with the rotor all but parked: {parked}.")),
+        );
+        notes.extend(table.notes());
+        let name = format!("samples from {}", path.file_name().unwrap_or_default().to_string_lossy());
+        Ok(Self { name, samples, notes })
+    }
+}
+
+/// The index and SI factor of each field in turn; thrust may be absent.
+fn find_columns(
+    table: &TextTable,
+    options: &OperatingDataOptions,
+    notes: &mut Vec<String>,
+) -> Result<Vec<(usize, f64)>, Error> {
+    let refused = |fault: String| Error::Record { source_name: table.file().into(), fault };
+    let names: Vec<&str> = table.names().collect();
+    let mut columns = Vec::new();
+    for (field, chosen) in FIELDS.iter().zip(&options.columns) {
+        let usual: Vec<usize> = (0..names.len()).filter(|&column| field.is_called(names[column])).collect();
+        let column = match (chosen, &usual[..]) {
+            (Some(name), _) => table.column(name)?,
+            (None, &[only]) => only,
+            (None, []) if field.title == "thrust" => break,
+            (None, _) => {
+                return Err(refused(format!(
+                    "name the column of {}, one of: {}",
+                    field.title,
+                    names.join(", ")
+                )));
+            }
+        };
+        let factor = field.factor(names[column], table.unit(column)).map_err(refused)?;
+        if factor.is_none() {
+            notes.push(format!(
+                "Column `{}` states no unit, and is taken to be in {}.",
+                names[column], field.units[0].0
+            ));
+        }
+        columns.push((column, factor.unwrap_or(field.units[0].1)));
+    }
+    Ok(columns)
+}
+
+fn folded(text: &str) -> String {
+    text.chars().filter(|&c| c.is_alphanumeric() || c == '°').flat_map(char::to_lowercase).collect()
+}
+
+impl Field {
+    fn is_called(&self, name: &str) -> bool {
+        let name = folded(name.split(['(', '[']).next().unwrap_or_default());
+        let mut endings = self.names.iter().filter_map(|usual| name.strip_prefix(usual));
+        endings.any(|ending| ending.is_empty() || self.worth(ending).is_some())
+    }
+
+    fn worth(&self, unit: &str) -> Option<f64> {
+        self.units.iter().find(|(known, _)| folded(known) == folded(unit)).map(|unit| unit.1)
+    }
+
+    /// The worth of the unit that is stated, or else that ends the name.
+    fn factor(&self, name: &str, stated: Option<&str>) -> Result<Option<f64>, String> {
+        if let Some(unit) = stated {
+            let known = Vec::from_iter(self.units.iter().map(|unit| unit.0)).join(", ");
+            return self
+                .worth(unit)
+                .map(Some)
+                .ok_or(format!("column `{name}` is in {unit}, which is none of {known}"));
+        }
+        let whole = folded(name);
+        let after_usual = self.names.iter().filter_map(|usual| whole.strip_prefix(usual));
+        let after_break = name.match_indices(['_', ' ']).map(|(at, _)| &name[at..]);
+        Ok(after_usual.chain(after_break).find_map(|ending| self.worth(ending)))
+    }
+}
+
+/// The row in SI units, or `None` if it is passed over.
+fn read_row(row: &TableRow, columns: &[(usize, f64)], skip_missing: bool) -> Result<Option<[f64; 5]>, Error> {
+    const POSSIBLE: [(f64, f64); 5] = [(0.0, 90.0), (-1e3, 1e3), (-PI, PI), (-1e10, 1e10), (-1e10, 1e10)];
+    let mut values = [0.0; 5];
+    for (field, &(column, factor)) in columns.iter().enumerate() {
+        let number = if skip_missing { row.optional_number(column)? } else { Some(row.number(column)?) };
+        match number.map(|number| number * factor) {
+            Some(value) if (POSSIBLE[field].0..=POSSIBLE[field].1).contains(&value) => values[field] = value,
+            _ if skip_missing => return Ok(None),
+            _ => return Err(row.refuse(column, format!("is not a possible {}", FIELDS[field].title)).into()),
+        }
+    }
+    Ok(Some(values))
+}
