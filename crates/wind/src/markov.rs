@@ -6,6 +6,7 @@ use crate::rings::Rings;
 use crate::{Bins, Error};
 
 const MAX_ORDER: usize = 20;
+const MAX_LAW_SWEEPS: usize = 1_000_000;
 
 /// Settings of a [`MarkovTensor`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +51,8 @@ pub struct MarkovTensor {
     /// Histories of the full order, then the shorter ones.
     histories: Vec<History>,
     states: usize,
+    /// Whether the record had no gap, so that the counts are the stationary law.
+    unbroken: bool,
     /// The histories one bin long start here, in the order of their bins.
     first_single: usize,
     /// Each history's next states and how often they followed.
@@ -61,6 +64,9 @@ struct History {
     newest: u16,
     oldest: u16,
     count: u32,
+    /// Whether it only closes a ring, and was never seen with a successor.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    unseen: bool,
     /// The histories that reach one measurement further back.
     longer: std::ops::Range<u32>,
     successors: std::ops::Range<usize>,
@@ -96,16 +102,25 @@ impl MarkovTensor {
         }
         rings.advance(&mut next_state);
         let (histories, successors) = (Vec::new(), Vec::new());
-        let mut chain =
-            Self { bins, order: options.order, histories, states: full.len(), first_single: 0, successors };
+        let mut chain = Self {
+            bins,
+            order: options.order,
+            histories,
+            states: full.len(),
+            unbroken: stretches.len() == 1,
+            first_single: 0,
+            successors,
+        };
         let mut first_longer = 0;
-        for level in levels.iter().rev() {
+        for (lag, level) in levels.iter().enumerate().rev() {
             chain.first_single = chain.histories.len();
             for (group, history) in level {
                 let longer = history.longer.start + first_longer..history.longer.end + first_longer;
-                let following =
-                    places[group.clone()].iter().map(|&place| next_state[place as usize]).collect();
-                chain.push(History { longer, ..history.clone() }, following);
+                let places = places[group.clone()].iter().map(|&place| place as usize);
+                let counts = |&place: &usize| usize::from(rings.depths[place]) > lag;
+                let unseen = !places.clone().any(|place| counts(&place));
+                let following = places.filter(|place| unseen || counts(place)).map(|place| next_state[place]);
+                chain.push(History { longer, unseen, ..history.clone() }, following.collect());
             }
             first_longer = chain.first_single as u32;
         }
@@ -116,7 +131,8 @@ impl MarkovTensor {
         following.sort_unstable();
         let start = self.successors.len();
         self.successors.extend(following.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u32)));
-        self.histories.push(History { successors: start..self.successors.len(), ..history });
+        let (count, successors) = (following.len() as u32, start..self.successors.len());
+        self.histories.push(History { count, successors, ..history });
     }
 
     /// The bins of wind speed.
@@ -129,8 +145,28 @@ impl MarkovTensor {
         self.order
     }
 
-    /// The long-run share of time in each state.
-    pub fn stationary_law(&self) -> Vec<f64> {
+    /// The long-run share of time in each state. It is exact for an unbroken record. For one with
+    /// gaps it is iterated from the histories' frequencies, which takes a while at a high order.
+    ///
+    /// # Errors
+    /// If a million steps of the chain do not settle it.
+    pub fn stationary_law(&self) -> Result<Vec<f64>, Error> {
+        let mut law = self.frequencies();
+        for _ in 0..MAX_LAW_SWEEPS {
+            let mut moved = vec![0.0; self.states];
+            for (state, share) in law.iter().enumerate() {
+                self.transitions(0, state).into_iter().for_each(|(next, odds)| moved[next] += share * odds);
+            }
+            if law.iter().zip(&moved).all(|(share, moved)| (share - moved).abs() <= 2.0 * f64::EPSILON) {
+                return Ok(law);
+            }
+            // Half a step at a time, so that a periodic chain settles too.
+            law.iter_mut().zip(moved).for_each(|(share, moved)| *share = share.midpoint(moved));
+        }
+        Err(windward_core::Error::Chain("its stationary law does not settle".into()).into())
+    }
+
+    fn frequencies(&self) -> Vec<f64> {
         let counts = self.histories[..self.states].iter().map(|history| f64::from(history.count));
         let total: f64 = counts.clone().sum();
         counts.map(|count| count / total).collect()
@@ -151,10 +187,7 @@ fn group_by_history(rings: &Rings, options: MarkovOptions) -> Result<(Vec<u32>, 
             places[group.clone()].sort_unstable_by_key(|&place| oldest[place as usize]);
             for run in places[group.clone()].chunk_by(|&a, &b| oldest[a as usize] == oldest[b as usize]) {
                 let (newest, oldest) = (rings.bins[run[0] as usize], oldest[run[0] as usize]);
-                level.push((
-                    start..start + run.len(),
-                    History { newest, oldest, count: run.len() as u32, ..History::default() },
-                ));
+                level.push((start..start + run.len(), History { newest, oldest, ..History::default() }));
                 start += run.len();
             }
             shorter.longer = first..level.len() as u32;
@@ -226,8 +259,8 @@ impl Chain for MarkovTensor {
             let longer = &self.histories[state].longer;
             let candidates = &self.histories[longer.start as usize..longer.end as usize];
             match candidates.binary_search_by_key(older, |history| history.oldest) {
-                Ok(place) => state = longer.start as usize + place,
-                Err(_) => break,
+                Ok(place) if !candidates[place].unseen => state = longer.start as usize + place,
+                _ => break,
             }
         }
         memory.0.insert(0, newest as u16);
@@ -235,6 +268,6 @@ impl Chain for MarkovTensor {
     }
 
     fn known_stationary_law(&self) -> Option<Vec<f64>> {
-        Some(self.stationary_law())
+        self.unbroken.then(|| self.frequencies())
     }
 }

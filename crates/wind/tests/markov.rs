@@ -57,7 +57,7 @@ fn the_stationary_law_is_invariant_and_is_where_forecasts_and_samples_settle() {
     let wind = wandering(3000, 3);
     for stretches in [vec![&wind[..]], wind.chunks(170).collect()] {
         let chain = fit(&stretches, 3, 7);
-        let (law, mut moved) = (chain.stationary_law(), vec![0.0; chain.states()]);
+        let (law, mut moved) = (chain.stationary_law().unwrap(), vec![0.0; chain.states()]);
         for (state, share) in law.iter().enumerate() {
             chain
                 .transitions(0, state)
@@ -89,6 +89,26 @@ fn no_transition_crosses_a_gap() {
     let chain = fit(&[&rising, &rising], 1, 5);
     let top = chain.track(&mut RecentBins::default(), 0, 4.0);
     assert!(chain.transitions(0, top).into_iter().all(|(next, _)| chain.signal(0, next).mean() >= 3.0));
+}
+
+#[test]
+fn short_stretches_give_the_transitions_counted_within_them() {
+    let wind = wandering(3000, 5);
+    for length in [3, 20] {
+        let stretches: Vec<&[f64]> = wind.chunks(length).collect();
+        let chain = fit(&stretches, 2, 5);
+        let bin = |speed: f64| chain.bins().bin(speed);
+        let triples = || stretches.iter().flat_map(|stretch| stretch.windows(3));
+        for seen in triples().take(50) {
+            let alike =
+                triples().filter(|other| (bin(other[0]), bin(other[1])) == (bin(seen[0]), bin(seen[1])));
+            let following: Vec<f64> = alike.map(|other| chain.bins().means()[bin(other[2])]).collect();
+            let mut forecaster = ChainForecaster::new(&chain).unwrap();
+            seen[..2].iter().for_each(|&speed| forecaster.observe(speed).unwrap());
+            let expected = following.iter().sum::<f64>() / following.len() as f64;
+            assert!((forecaster.forecast(1).unwrap()[0].mean() - expected).abs() < 1e-12);
+        }
+    }
 }
 
 #[test]

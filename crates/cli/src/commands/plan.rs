@@ -66,7 +66,7 @@ impl Args {
         options.bins = self.bins.unwrap_or(options.bins);
         options.holdout = self.holdout;
         options.seed = self.seed;
-        let usual_costs = (options.model == Model::Auto || self.out.is_some())
+        let usual_costs = (self.holdout > 0.0 && (options.model == Model::Auto || self.out.is_some()))
             .then(|| PlanOptions::WEAR_COSTS_EUR.to_vec());
         options.wear_costs_eur = self.wear_costs.clone().or(usual_costs).unwrap_or_default();
         options

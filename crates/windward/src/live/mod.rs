@@ -30,3 +30,4 @@ pub use operator::{Decision, Operator};
 pub use policy::Policy;
 pub(crate) use rule::{Memory, Rule};
 pub use sensor::Fault;
+pub(crate) use sensor::stuck_readings;

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use windward_core::saved::{self, Format};
-use windward_core::{Controller, FinitePlant, Observation, Operation, Plant};
+use windward_core::{FinitePlant, Operation, Plant};
 use windward_plants::dot500pro::{Action, Mode};
 use windward_report::write_atomically;
 
@@ -118,16 +118,11 @@ impl Operator {
     }
 
     fn wanted(&mut self, speed: f64) -> Result<Action, windward_core::Error> {
-        let (plant, rule) = (self.policy.plant(), self.policy.rule());
-        let weather = rule.track(&mut self.history.wind, speed);
+        let weather = self.policy.rule().track(&mut self.history.wind, speed);
         if self.follows_thresholds {
-            self.policy.thresholds().controller(plant).act(&Observation {
-                state: self.state,
-                signal: speed,
-                phase: 0,
-            })
+            self.policy.threshold_action(self.state, speed)
         } else {
-            rule.action(plant, self.state, speed, weather, &self.history.wind)
+            self.policy.action(self.state, speed, weather, &self.history.wind)
         }
     }
 
@@ -151,10 +146,16 @@ impl Operator {
     pub fn resume(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (path, plant) = (path.as_ref(), self.policy.plant());
         let Checkpoint { step_s, mode, timer_steps, history } = FORMAT.read(path)?;
-        let state = plant.state(mode, timer_steps).filter(|_| step_s == plant.parameters().step_s);
-        let fault =
-            format!("this policy's plant cannot be {timer_steps} steps of {step_s} s into {}", mode.name());
-        (self.state, self.history) = (state.ok_or(saved::Error::new(path.display(), fault))?, history);
+        let (refused, own_step_s) =
+            (|fault| saved::Error::new(path.display(), fault), plant.parameters().step_s);
+        if step_s != own_step_s {
+            return Err(refused(format!(
+                "it was saved at a step of {step_s} s, but this policy's is {own_step_s} s"
+            ))
+            .into());
+        }
+        let fault = format!("this policy's plant cannot be {timer_steps} steps into {}", mode.name());
+        (self.state, self.history) = (plant.state(mode, timer_steps).ok_or(refused(fault))?, history);
         Ok(())
     }
 }

@@ -2,12 +2,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use windward_core::saved::Format;
-use windward_plants::dot500pro::{Dot500Pro, Parameters, Thresholds};
+use windward_core::{Controller, Observation};
+use windward_plants::dot500pro::{Action, Dot500Pro, Parameters, Thresholds};
 use windward_report::write_atomically;
 
-use super::Rule;
+use super::{Memory, Rule};
 use crate::Error;
-use crate::plan::Recommendation;
+use crate::plan::{KnownWind, Recommendation};
 
 const FILE_NAME: &str = "policy.json";
 const FORMAT: Format = Format { name: "windward policy", version: 1, max_bytes: 500_000_000 };
@@ -27,6 +28,7 @@ struct Contents {
     gusts_simulated: bool,
     plant: Parameters,
     thresholds: Thresholds,
+    known_wind: KnownWind,
     rule: Rule,
 }
 
@@ -34,12 +36,19 @@ impl Policy {
     pub(crate) fn new(
         plant: Dot500Pro,
         rule: Rule,
+        known_wind: KnownWind,
         thresholds: Thresholds,
         recommended: Recommendation,
         gusts_simulated: bool,
     ) -> Self {
-        let contents =
-            Contents { recommended, gusts_simulated, plant: plant.parameters().clone(), thresholds, rule };
+        let contents = Contents {
+            recommended,
+            gusts_simulated,
+            plant: plant.parameters().clone(),
+            thresholds,
+            known_wind,
+            rule,
+        };
         Self { plant, contents }
     }
 
@@ -87,6 +96,25 @@ impl Policy {
     /// Whether it was planned on gusts simulated from a coarser record.
     pub fn gusts_simulated(&self) -> bool {
         self.contents.gusts_simulated
+    }
+
+    /// The policy's action, given the chain's state and memory after `speed`.
+    pub(crate) fn action(
+        &self,
+        state: usize,
+        speed: f64,
+        weather: usize,
+        memory: &Memory,
+    ) -> Result<Action, windward_core::Error> {
+        if self.contents.known_wind.holds(speed) {
+            self.rule().action(&self.plant, state, speed, weather, memory)
+        } else {
+            self.threshold_action(state, speed)
+        }
+    }
+
+    pub(super) fn threshold_action(&self, state: usize, speed: f64) -> Result<Action, windward_core::Error> {
+        self.thresholds().controller(&self.plant).act(&Observation { state, signal: speed, phase: 0 })
     }
 
     pub(crate) fn rule(&self) -> &Rule {

@@ -54,3 +54,9 @@ impl Repeats {
         self.count >= LEAST_STUCK_READINGS && self.count as f64 * step_s >= STUCK_AFTER_S
     }
 }
+
+/// How many readings of an unbroken stretch would count as stuck, dead calms left out.
+pub(crate) fn stuck_readings(speeds: &[f64], step_s: f64) -> usize {
+    let mut repeats = Repeats::default();
+    speeds.iter().filter(|&&speed| repeats.is_stuck_after(speed, step_s) && speed > 0.0).count()
+}

@@ -5,7 +5,7 @@ use windward_plants::dot500pro::{Dot500Pro, Thresholds};
 use super::candidate::Planned;
 use super::score::SIX_HOURS_S;
 use super::stretches::steps_in;
-use super::{Interval, Score};
+use super::{Interval, KnownWind, Score};
 use crate::Error;
 
 /// The controllers on the held-out wind, which nothing was fitted, tuned or chosen on.
@@ -32,13 +32,14 @@ impl Backtest {
     pub(super) fn run(
         plant: &Dot500Pro,
         planned: &Planned,
+        known: KnownWind,
         tuned: &Thresholds,
         wind: &[&[f64]],
         seed: u64,
     ) -> Result<Self, Error> {
         let (foresight, policy) = rayon::join(
             || Score::of(plant, &mut Foresight::new(plant, wind.iter().copied())?, wind),
-            || Score::of(plant, &mut *planned.controller(), wind),
+            || Score::of(plant, &mut planned.controller(known, tuned), wind),
         );
         let (policy, tuned_threshold) = (policy?, Score::of(plant, &mut tuned.controller(plant), wind)?);
         let seconds = steps_in(wind) as f64 * plant.parameters().step_s;

@@ -7,12 +7,13 @@ use serde::Serialize;
 use windward_control::{Outlook, Plan};
 use windward_core::{Chain, Controller, FinitePlant, Observation};
 use windward_mdp::{Criterion, MAX_PRODUCT_STATES, Options};
-use windward_plants::dot500pro::{Action, Dot500Pro, Mode};
+use windward_plants::dot500pro::{Action, Dot500Pro, Mode, Thresholds};
 use windward_wind::{
     MarkovOptions, MarkovTensor, Reversion, VolatilityChain, VolatilityForecaster, VolatilityModel,
 };
 
-use super::{Model, PlanOptions};
+use super::guard::Guarded;
+use super::{KnownWind, Model, PlanOptions};
 use crate::Error;
 use crate::live::Rule;
 
@@ -138,7 +139,20 @@ pub(super) enum Planned {
 }
 
 impl Planned {
-    pub fn controller(&self) -> Box<dyn Controller<Observation, Action = Action> + '_> {
+    /// The policy in wind that is `known`, and `thresholds` in any other.
+    pub fn controller(
+        &self,
+        known: KnownWind,
+        thresholds: &Thresholds,
+    ) -> impl Controller<Observation, Action = Action> + use<'_> {
+        let plant = match self {
+            Self::Counted(plan) => plan.plant(),
+            Self::Volatility(parts) => &parts.0,
+        };
+        Guarded { policy: self.unguarded(), thresholds: thresholds.controller(plant), known }
+    }
+
+    fn unguarded(&self) -> Box<dyn Controller<Observation, Action = Action> + '_> {
         match self {
             Self::Counted(plan) => Box::new(plan.controller()),
             Self::Volatility(parts) => {

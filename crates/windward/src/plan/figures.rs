@@ -47,8 +47,7 @@ impl PlanStudy {
                 for (&(_, state), votes) in
                     rows.iter().zip(&mut votes).filter(|_| step % spacing == 0 && cell < MAP_CELLS)
                 {
-                    votes[cell]
-                        [policy.rule().action(&self.plant, state, speed, weather, &memory)? as usize] += 1;
+                    votes[cell][policy.action(state, speed, weather, &memory)? as usize] += 1;
                 }
             }
         }
@@ -89,7 +88,7 @@ impl PlanStudy {
         let longest = self.shown_wind.stretches().max_by_key(|stretch| stretch.len()).unwrap_or_default();
         let trace = backtest(
             plant,
-            &mut *self.planned.controller(),
+            &mut self.planned.controller(self.known, &self.thresholds),
             [&longest[..longest.len().min(30 * day_steps)]],
             0,
         )?;

@@ -19,6 +19,7 @@
 mod backtest;
 mod candidate;
 mod figures;
+mod guard;
 mod interval;
 mod options;
 mod report;
@@ -31,6 +32,7 @@ mod wear;
 
 pub use backtest::Backtest;
 pub use candidate::Solved;
+pub(crate) use guard::KnownWind;
 pub use interval::Interval;
 pub use options::{Model, PlanOptions};
 pub use score::Score;

@@ -45,6 +45,9 @@ impl PlanOptions {
         if !(0.0..1.0).contains(&self.holdout) {
             return Err(Error::setting("the holdout", self.holdout, "at least 0 and below 1"));
         }
+        if self.holdout == 0.0 && !self.wear_costs_eur.is_empty() {
+            return Err(Error::setting("the holdout", 0, "above 0 for wear costs to be scored"));
+        }
         if self.wear_costs_eur.len() > MAX_WEAR_COSTS {
             return Err(Error::setting(
                 "the number of wear costs",

@@ -3,10 +3,11 @@ use windward_plants::dot500pro::{Dot500Pro, Thresholds};
 use windward_series::Series;
 
 use super::candidate::{Candidate, Planned};
+use super::score::slice_steps;
 use super::stretches::{part, steps_in};
 use super::wear::WearStudy;
-use super::{Backtest, PlanOptions, Recommendation, Solved, Validation, WearPoint};
-use crate::live::Policy;
+use super::{Backtest, KnownWind, PlanOptions, Recommendation, Solved, Validation, WearPoint};
+use crate::live::{Policy, stuck_readings};
 use crate::{Error, Wind};
 
 /// Everything that [`study`] found. It serialises as the JSON of `windward plan`.
@@ -42,6 +43,8 @@ pub struct PlanStudy {
     pub(super) plant: Dot500Pro,
     #[serde(skip)]
     pub(super) planned: Planned,
+    #[serde(skip)]
+    pub(super) known: KnownWind,
     /// The held-out wind, or without any the training wind.
     #[serde(skip)]
     pub(super) shown_wind: Series,
@@ -78,8 +81,9 @@ pub fn study(
     progress("Tuning the thresholds");
     let thresholds = Thresholds::tuned(plant, &training)?;
     progress("Backtesting");
-    let backtest =
-        (!held_out.is_empty()).then(|| Backtest::run(plant, &planned, &thresholds, &held_out, options.seed));
+    let known = KnownWind::of(plant, &training);
+    let backtest = (!held_out.is_empty())
+        .then(|| Backtest::run(plant, &planned, known, &thresholds, &held_out, options.seed));
     let backtest = backtest.transpose()?;
     progress("Planning again for each wear cost");
     let wear = backtest.as_ref().map_or(Ok(Vec::new()), |backtest| {
@@ -98,11 +102,22 @@ pub fn study(
         training_hours: trained_steps as f64 * plant.parameters().step_s / 3600.0,
         gusts_simulated: wind.series.is_simulated(),
         stand_in_curves: plant.parameters().uses_stand_in_curves(),
-        notes: wind.notes.clone(),
+        notes: wind.notes.iter().cloned().chain(stuck_note(&wind.series)).collect(),
         source_name: wind.name.clone(),
         plant: plant.clone(),
         planned,
+        known,
         shown_wind: wind.series.slice(if held_out.is_empty() { 0 } else { trained_steps }..wind.series.len()),
+    })
+}
+
+fn stuck_note(series: &Series) -> Option<String> {
+    let stuck: usize = series.stretches().map(|stretch| stuck_readings(stretch, series.step_s())).sum();
+    (stuck > 0).then(|| {
+        format!(
+            "{stuck} steps repeat one speed for over ten minutes, as a stuck sensor does. They were fitted \
+             and scored as wind, but live they would be faults; take them out of the record if they are."
+        )
     })
 }
 
@@ -121,6 +136,11 @@ fn split<'a>(
     }
     // The nudge keeps 70% of 48,000 at 33,600 whichever way the product rounds.
     let cut = ((1.0 - options.holdout) * series.len() as f64 + 1e-6) as usize;
+    if (1..2 * slice_steps(plant)).contains(&(series.len() - cut.min(series.len()))) {
+        let fault =
+            format!("too short for a holdout of {}: under 20 minutes would be scored", options.holdout);
+        return Err(Error::Record { source_name: wind.name.clone(), fault });
+    }
     let all: Stretches = series.stretches().collect();
     Ok((part(&all, 0, cut), part(&all, cut, series.len())))
 }
@@ -134,6 +154,7 @@ impl PlanStudy {
         Ok(Policy::new(
             self.plant.clone(),
             self.planned.rule()?,
+            self.known,
             self.thresholds,
             self.recommended,
             self.gusts_simulated,

@@ -7,6 +7,9 @@ use super::validation::LEAST_HOURS;
 use super::{Backtest, PlanStudy, Recommendation};
 use crate::Error;
 
+/// Below this the bootstrap has too few blocks.
+const LEAST_JUDGED_HOURS: f64 = 2.0;
+
 pub(super) fn duration(hours: f64) -> String {
     if hours < 48.0 { format!("{hours:.1} hours") } else { format!("{:.1} days", hours / 24.0) }
 }
@@ -39,7 +42,9 @@ impl PlanStudy {
 
     pub(super) fn held_out_verdict(&self) -> Option<String> {
         let Backtest { gain, hours, .. } = self.backtest.as_ref()?;
-        let judgement = if gain.low > 0.0 {
+        let judgement = if *hours < LEAST_JUDGED_HOURS {
+            "too little wind to judge by"
+        } else if gain.low > 0.0 {
             "a clear win"
         } else if gain.high < 0.0 {
             "a clear loss"

@@ -7,7 +7,7 @@ use windward_plants::dot500pro::{Dot500Pro, Thresholds};
 use super::candidate::Candidate;
 use super::score::SIX_HOURS_S;
 use super::stretches::{part, sampled, steps_in};
-use super::{Interval, Score};
+use super::{Interval, KnownWind, Score};
 use crate::Error;
 
 pub(super) const FOLDS: usize = 4;
@@ -55,19 +55,29 @@ pub struct Validation {
 struct Fold<'a> {
     fitted_on: Vec<&'a [f64]>,
     scored_on: Vec<&'a [f64]>,
+    thresholds: Thresholds,
+    baseline: Score,
 }
 
-impl Fold<'_> {
-    fn thresholds(&self, plant: &Dot500Pro) -> Result<Score, Error> {
-        Score::of(plant, &mut Thresholds::tuned(plant, &self.fitted_on)?.controller(plant), &self.scored_on)
+impl<'a> Fold<'a> {
+    fn new(plant: &Dot500Pro, wind: &[&'a [f64]], index: usize) -> Result<Self, Error> {
+        let steps = steps_in(wind);
+        let (start, end) = (index * steps / FOLDS, (index + 1) * steps / FOLDS);
+        let (fitted_on, scored_on) =
+            ([part(wind, 0, start), part(wind, end, steps)].concat(), part(wind, start, end));
+        let thresholds = Thresholds::tuned(plant, &fitted_on)?;
+        let baseline = Score::of(plant, &mut thresholds.controller(plant), &scored_on)?;
+        Ok(Self { fitted_on, scored_on, thresholds, baseline })
     }
 
-    /// `None` if the fold is too short for the model.
-    fn policy(&self, plant: &Dot500Pro, candidate: Candidate) -> Result<Option<Score>, Error> {
-        match candidate.fit(plant, &self.fitted_on) {
-            Err(windward_wind::Error::TooShort { .. }) => Ok(None),
-            fitted => Score::of(plant, &mut *fitted?.solve(plant)?.0.controller(), &self.scored_on).map(Some),
-        }
+    /// The policy's lead over the thresholds in each slice; `None` if the fold is too short for the model.
+    fn lead(&self, plant: &Dot500Pro, candidate: Candidate) -> Result<Option<Vec<f64>>, Error> {
+        let planned = match candidate.fit(plant, &self.fitted_on) {
+            Err(windward_wind::Error::TooShort { .. }) => return Ok(None),
+            fitted => fitted?.solve(plant)?.0,
+        };
+        let mut controller = planned.controller(KnownWind::of(plant, &self.fitted_on), &self.thresholds);
+        Ok(Some(Score::of(plant, &mut controller, &self.scored_on)?.lead_over(&self.baseline).collect()))
     }
 }
 
@@ -80,38 +90,25 @@ impl Validation {
         progress: &(dyn Fn(&str) + Sync),
     ) -> Result<Self, Error> {
         let wind = sampled(training);
-        let steps = steps_in(&wind);
-        let fold = |index: usize| {
-            let (start, end) = (index * steps / FOLDS, (index + 1) * steps / FOLDS);
-            Fold {
-                fitted_on: [part(&wind, 0, start), part(&wind, end, steps)].concat(),
-                scored_on: part(&wind, start, end),
-            }
-        };
-        let folds: Vec<Fold> = (0..FOLDS).map(fold).collect();
-        let seconds = steps as f64 * plant.parameters().step_s;
+        let seconds = steps_in(&wind) as f64 * plant.parameters().step_s;
         progress("Validating tuned thresholds");
-        let baselines: Vec<Score> =
-            folds.par_iter().map(|fold| fold.thresholds(plant)).collect::<Result<_, _>>()?;
+        let folds: Vec<Fold> = (0..FOLDS)
+            .into_par_iter()
+            .map(|index| Fold::new(plant, &wind, index))
+            .collect::<Result<_, _>>()?;
         let mut trials = Vec::new();
         for &candidate in candidates {
             progress(&format!("Validating the {candidate}"));
             let together = folds.par_iter().with_min_len(if candidate.is_small() { 1 } else { FOLDS });
-            let scores: Vec<Option<Score>> =
-                together.map(|fold| fold.policy(plant, candidate)).collect::<Result<_, _>>()?;
-            if scores.iter().all(Option::is_some) {
-                let lead: Vec<f64> = scores
-                    .iter()
-                    .flatten()
-                    .zip(&baselines)
-                    .flat_map(|(score, baseline)| score.lead_over(baseline))
-                    .collect();
-                let gain = Interval::bootstrap(&lead, SIX_HOURS_S / seconds, seed);
+            let leads: Option<Vec<Vec<f64>>> =
+                together.map(|fold| fold.lead(plant, candidate)).collect::<Result<_, _>>()?;
+            if let Some(leads) = leads {
+                let gain = Interval::bootstrap(&leads.concat(), SIX_HOURS_S / seconds, seed);
                 trials.push(Trial { model: candidate.to_string(), gain, candidate });
             }
         }
         trials.sort_by(|a, b| b.gain.eur_per_6h.total_cmp(&a.gain.eur_per_6h));
-        let earned: f64 = baselines.iter().flat_map(|baseline| &baseline.slices_eur).sum();
+        let earned: f64 = folds.iter().flat_map(|fold| &fold.baseline.slices_eur).sum();
         Ok(Self {
             hours: seconds / 3600.0,
             tuned_threshold_eur_per_6h: earned * SIX_HOURS_S / seconds,

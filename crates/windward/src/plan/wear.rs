@@ -4,7 +4,7 @@ use windward_plants::dot500pro::{Dot500Pro, Thresholds};
 
 use super::candidate::Fitted;
 use super::stretches::sampled;
-use super::{Backtest, Score};
+use super::{Backtest, KnownWind, Score};
 use crate::Error;
 
 /// The policy and the thresholds, both made again for one wear cost, on the held-out wind.
@@ -49,10 +49,11 @@ impl WearStudy<'_> {
         parameters.wear_eur_per_water_start = wear_eur_per_start;
         let plant = Dot500Pro::new(parameters)?;
         let thresholds = Thresholds::tuned(&plant, &sampled(self.training))?;
+        let (planned, known) = (self.fitted.solve(&plant)?.0, KnownWind::of(&plant, self.training));
         Ok(WearPoint {
             wear_eur_per_start,
             tuned_threshold: Score::of(&plant, &mut thresholds.controller(&plant), self.held_out)?,
-            policy: Score::of(&plant, &mut *self.fitted.solve(&plant)?.0.controller(), self.held_out)?,
+            policy: Score::of(&plant, &mut planned.controller(known, &thresholds), self.held_out)?,
         })
     }
 }
