@@ -49,6 +49,8 @@ pub enum Error {
     RepeatedColumn { file: String, name: String, count: usize },
     #[error("{file}: cannot tell which column to read; choose with --column from {}", list(choices))]
     AmbiguousColumn { file: String, choices: Vec<String> },
+    #[error("{file}: it has times but no column of values; the columns are {}", list(choices))]
+    NoValueColumn { file: String, choices: Vec<String> },
     #[error("{file}, line {line}: dates such as {value} can be read in several ways; give {}", choices.join(" or "))]
     AmbiguousDates { file: String, line: u64, value: String, choices: Vec<String> },
     #[error(
@@ -65,7 +67,7 @@ pub enum Error {
     MixedUnits { file: String, unit: String, first_file: String, first_unit: String },
     #[error(
         "{file}: no column holds timestamps or elapsed seconds; \
-         give the time between rows with --step SECONDS"
+         give the time between rows with --step SECONDS, or name the column with --time-column"
     )]
     NoTime { file: String },
     #[error(

@@ -29,9 +29,11 @@ fn each_ambiguity_names_the_flag_that_settles_it() {
     let scratch = Scratch::new();
     scratch.write("a.txt", "time\tWS 60m\tWS 80m\n01/05/2024 12:00\t1\t9,000\n01/05/2024 12:10\t2\t18,000\n");
     scratch.refuses("inspect a.txt", &["--column", "WS 60m", "WS 80m"]);
-    scratch.refuses("inspect a.txt --column 80m", &["--decimal comma", "line 2", "9,000"]);
-    scratch.refuses("inspect a.txt --column 80m --decimal comma", &["--date-order dmy", "--date-order mdy"]);
-    let settled = "inspect a.txt --column 80m --decimal comma --date-order dmy";
+    scratch.write("b.txt", "t\tpower\n0\t9,000\n1\t950\n");
+    scratch.refuses("inspect b.txt", &["--decimal comma", "line 2", "9,000"]);
+    assert_eq!(number(&scratch.json("inspect b.txt --decimal point"), "max"), 9000.0);
+    scratch.refuses("inspect a.txt --column 80m", &["--date-order dmy", "--date-order mdy"]);
+    let settled = "inspect a.txt --column 80m --date-order dmy";
     assert!(scratch.text(settled).contains("Unit      m/s (assumed)"));
     let json =
         scratch.json(&format!("{settled} --unit km/h --time-zone -05:00 --missing 18 --separator tab"));

@@ -6,6 +6,7 @@ pub(crate) mod stamp;
 const MISSING_MARKS: &[&str] = &[
     "nan", "-nan", "+nan", "na", "n/a", "n.a.", "n.a", "n/d", "nd", "n/e", "<na>", "nat", "null", "\\n",
     "none", "nil", "missing", "no data", "nodata", "mm", "m", "#n/a", "#na", "#nv", "#n/b", "#n/d",
+    "-1.#ind", "1.#qnan",
 ];
 
 /// The sort of thing in a cell.

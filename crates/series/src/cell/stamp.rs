@@ -76,6 +76,22 @@ pub(crate) fn stamp(cell: &str) -> Option<(Day, Time)> {
     if let Some((day_us, us)) = cell.as_bytes().try_into().ok().and_then(iso_to_the_second) {
         return Some((Day::Known(day_us), Time { us, is_utc: false }));
     }
+    date_then_time(cell).or_else(|| time_before_year(cell))
+}
+
+/// `13:45 01/05/2024`, or C's `Wed May  1 13:45:00 2024`.
+#[cold]
+fn time_before_year(cell: &str) -> Option<(Day, Time)> {
+    let mut words: Vec<_> = cell.split_whitespace().take(7).collect();
+    let place = words.iter().position(|word| word.contains(':')).filter(|place| place + 1 < words.len())?;
+    let time = time_of_day(words.remove(place))?;
+    let date = words.join(" ");
+    let mut rest = Scanner(date.as_bytes());
+    rest.date().filter(|_| rest.0.is_empty()).map(|day| (day, time))
+}
+
+#[inline]
+fn date_then_time(cell: &str) -> Option<(Day, Time)> {
     let mut rest = Scanner(cell.as_bytes());
     let day = rest.date()?;
     if rest.0.is_empty() || rest.is_at_range() {
@@ -89,6 +105,20 @@ pub(crate) fn stamp(cell: &str) -> Option<(Day, Time)> {
 /// `13:45`, `1:45:30 PM` or `13:45:30.25`, then optionally a zone or an offset.
 pub(crate) fn time_of_day(cell: &str) -> Option<Time> {
     Scanner(cell.as_bytes()).time(false)
+}
+
+/// As [`time_of_day`], for a cell known to hold one, which may be written `13.45` or `13-45-00`.
+pub(crate) fn loose_time_of_day(cell: &str) -> Option<Time> {
+    Scanner(cell.as_bytes()).time(true)
+}
+
+/// Hours, minutes and seconds that may run past a day, as in `36:10:00`.
+pub(crate) fn duration(cell: &str) -> Option<Time> {
+    let mut rest = Scanner(cell.as_bytes());
+    let hours = rest.digits(1, 6)?;
+    let within =
+        time_of_day(&format!("0{}", str::from_utf8(rest.0).ok().filter(|rest| rest.starts_with(':'))?))?;
+    Some(Time { us: hours * HOUR_US + within.us, ..within })
 }
 
 /// `YYYYMMDD`, then optionally two digits each of hour, minute and second; since 1970.
@@ -279,7 +309,7 @@ impl<'a> Scanner<'a> {
 
     /// After a date, a time needs no colon: `13`, `1345` and `13.45` are all clear.
     fn time(mut self, follows_date: bool) -> Option<Time> {
-        let marks: &[u8] = if follows_date { b":.h" } else { b":h" };
+        let marks: &[u8] = if follows_date { b":.h-_" } else { b":h" };
         let hour = self.digits(1, 2)?;
         let mark = self.one_of(marks);
         let minute = if mark.is_some() { Some(self.digits(1, 2)?) } else { self.digits(2, 2) };

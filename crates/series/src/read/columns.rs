@@ -115,7 +115,7 @@ impl<'a> Columns<'a> {
         match choices[..] {
             [column] => Ok(column),
             [] => {
-                Err(Error::AmbiguousColumn { file: self.file(), choices: self.choices(self.all().collect()) })
+                Err(Error::NoValueColumn { file: self.file(), choices: self.choices(self.all().collect()) })
             }
             _ => Err(Error::AmbiguousColumn { file: self.file(), choices: self.choices(choices) }),
         }

@@ -44,6 +44,11 @@ impl Layout {
             ));
         }
         let stated = if is_wind { wind_unit(&columns, value, options)? } else { None };
+        if let Some(unknown) = columns.stated_unit(value).filter(|_| is_wind && stated.is_none()) {
+            notes.push(format!(
+                "{unknown:?} is no known unit of speed, so m/s was assumed; if not, give --unit."
+            ));
+        }
         let unit = is_wind.then_some(stated.unwrap_or(SpeedUnit::METRES_PER_SECOND));
         let values = |column: usize, unit| {
             Values::new(column, &columns.headings[column].name, unit, column != value, &options.missing)

@@ -6,6 +6,9 @@ const FILLER_WORDS: &str = "avg ave average mean of at m s ms mps h km kmh kph k
 const NOT_MEAN_WIND_WORDS: &str = "max maximum min minimum peak gust gusts gst dir direction vertical rotor \
     generator gen shaft rpm fan pump sound current flag flags quality qc qual status valid source uncert ti \
     turbulence shear count samples availability units unit time";
+/// Words that get written onto a speed's name without a break, outermost first.
+const GLUED_WORDS: &str =
+    "kmph mph kmh kph knots kts kt kn ms avg mean max min stdev std sd gust direction dir rotor generator";
 const WIND_SPEED_STEMS: &str = "windspeed windspd wndspd wspd wspeed wdsp windvel windgeschw windsnelheid vindhast \
     vitessevent vitesseduvent velocidadviento velocidaddelviento velocidadedovento скоростьветра 风速 風速 풍속";
 const OTHER_QUANTITY_WORDS: &str = "power demand load flow inflow discharge level height temp temperature \
@@ -26,6 +29,23 @@ const TIME_UNITS_S: &[(&str, f64)] = &[
 /// Whether `word` is in a list of words with spaces between them.
 pub(super) fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|each| each == word)
+}
+
+/// The parts of a word such as `maxwindspeedmph`.
+fn unglued(mut word: &str) -> Vec<&str> {
+    let is_speed =
+        |rest: &str| rest == "ws" || ["wind", "speed", "spd"].iter().any(|stem| rest.contains(stem));
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    for affix in GLUED_WORDS.split(' ') {
+        if let Some(rest) = word.strip_suffix(affix).filter(|rest| is_speed(rest)) {
+            after.insert(0, affix);
+            word = rest;
+        } else if let Some(rest) = word.strip_prefix(affix).filter(|rest| is_speed(rest)) {
+            before.push(affix);
+            word = rest;
+        }
+    }
+    [before, vec![word], after].concat()
 }
 
 /// A name as lower-case words and numbers: `WindSpeed_80.0m` is `wind`, `speed`, `80`, `m`.
@@ -58,7 +78,13 @@ impl Name {
         let is_number = |word: &str| word.starts_with(|first: char| first.is_ascii_digit());
         let plain =
             |word: &str| word.parse().ok().filter(|_| is_number(word)).map(|number: f64| number.to_string());
-        Self(spaced.split_whitespace().map(|word| plain(word).unwrap_or_else(|| word.into())).collect())
+        Self(
+            spaced
+                .split_whitespace()
+                .flat_map(unglued)
+                .map(|word| plain(word).unwrap_or_else(|| word.into()))
+                .collect(),
+        )
     }
 
     pub fn has(&self, words: &str) -> bool {

@@ -44,6 +44,13 @@ impl Part {
     pub fn read(mut table: TextTable, options: &ReadOptions, earlier_rows: usize) -> Result<Self> {
         table.follow(earlier_rows);
         let layout = Layout::find(&mut table, options)?;
+        if layout.is_wind && options.table.decimal.is_none() {
+            layout
+                .std
+                .iter()
+                .chain([&layout.value])
+                .for_each(|values| table.rule_out_thousands(values.column));
+        }
         let starts_a_year = layout.dialect.year_start_us.is_some();
         let timer = Timer::new(layout.clock, if starts_a_year { 0 } else { earlier_rows });
         let mut reader = RowReader {
@@ -161,6 +168,7 @@ impl RowReader {
         notes.extend(layout.std.iter().flat_map(|std| std.finish(&mut self.rows, |row| &mut row.std)));
         let own = [
             oddities.timeless_rows.note("Rows dropped for having no time"),
+            self.timer.undated_rows.note("Rows given the date of the row above"),
             oddities.short_rows.note("Rows with fewer cells than the others"),
             oddities.skipped_lines.note("Empty lines skipped, not counted as missing readings"),
             oddities.footer.note("Lines of text passed over below the data"),

@@ -9,16 +9,28 @@ use crate::error::Error;
 /// A unit: its name, its size in m/s, and its spellings as one word and as a length per time.
 struct Spelling(&'static str, f64, &'static str, &'static str, &'static str);
 
-const PER_HOUR: &str = "h hr hour hours u";
-const PER_SECOND: &str = "s sec second seconds";
+const PER_HOUR: &str = "h hr hour hours u ч";
+const PER_SECOND: &str = "s sec second seconds с";
 /// Metres come last because `80 m S` may be a height and a boom.
 const UNITS: [Spelling; 6] = [
-    Spelling("knots", 1852.0 / 3600.0, "kn kt kts knot knots knoten knopen noeuds nudos sknt", "", ""),
-    Spelling("km/h", 1.0 / 3.6, "kmh kph kmph kmhr", "km kilometers kilometres", PER_HOUR),
+    Spelling(
+        "knots",
+        1852.0 / 3600.0,
+        "kn kt kts knot knots knoten knopen noeuds nœuds nudos nodi knop узлы узлов sknt",
+        "",
+        "",
+    ),
+    Spelling(
+        "km/h",
+        1.0 / 3.6,
+        "kmh kph kmph kmhr",
+        "km kilometer kilometers kilometre kilometres км",
+        PER_HOUR,
+    ),
     Spelling("mph", 0.44704, "mph", "mi mile miles", PER_HOUR),
     Spelling("ft/s", 0.3048, "fps", "ft feet", PER_SECOND),
     Spelling("cm/s", 0.01, "cmps", "cm", PER_SECOND),
-    Spelling("m/s", 1.0, "ms mps", "m meter meters metre metres", PER_SECOND),
+    Spelling("m/s", 1.0, "ms mps", "m meter meters metre metres м", PER_SECOND),
 ];
 
 /// A unit of wind speed: `m/s`, `knots`, `km/h`, `mph`, `ft/s` or `cm/s`, or tenths of one, as in
@@ -44,8 +56,9 @@ impl SpeedUnit {
         // `80 ft S` is a height and a boom.
         let is_rate = |length: &str| length != "ft" || lower.contains("ft/") || lower.contains("ft_s");
         let words: Vec<_> = Name::new(text).0.into_iter().filter(|word| word != "per").collect();
-        let says_tenths =
-            ["tenth", "zehntel", "1/10", "x10)", "*10)"].iter().any(|mark| lower.contains(mark));
+        let says_tenths = ["tenth", "zehntel", "1/10", "x10)", "x 10)", "*10)", "* 10)"]
+            .iter()
+            .any(|mark| lower.contains(mark));
         let place = |unit: &Spelling| {
             let is_pair = |pair: &[String]| {
                 is_among(&pair[0], unit.3) && is_among(&pair[1], unit.4) && is_rate(&pair[0])

@@ -44,7 +44,8 @@ impl Body {
             fold(name) == "t" || ["time", "elapsed"].iter().any(|word| fold(name).starts_with(word))
         };
         let is_timed = lines[..first].last().is_some_and(|header| header.cells.first().is_some_and(is_time));
-        if run > 2 || is_timed || lines[first..first + run].iter().any(is_dated) {
+        let has_header = lines[..first].iter().any(|line| self.words(line) == self.value_columns().count());
+        if run > 2 || is_timed || (has_header && lines[first..first + run].iter().any(is_dated)) {
             return Some(first);
         }
         let rest = &lines[first + run..];
@@ -68,6 +69,17 @@ impl Body {
         values > 0
             && values >= self.words(line)
             && !(line.is_comment || begins_with_word || is_lone_number || first_time.is_some_and(lacks_time))
+    }
+
+    /// Whether a line beneath the header has a time or a fraction where the data do, unlike one of heights.
+    pub fn resembles(&self, line: &Line) -> bool {
+        let is_telling =
+            |column: usize| line.kind(column) == Kind::Time || line.cell(column).contains(['.', ',']);
+        let mut columns = self.value_columns().filter(|&column| line.kind(column) == self.kinds[column]);
+        !line.is_comment
+            && self.words(line) == 1
+            && !line.text.to_lowercase().contains("height")
+            && columns.any(is_telling)
     }
 
     /// How many columns of values hold a word on this line.

@@ -3,12 +3,21 @@
 use std::io::Read;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    Decoder, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251, WINDOWS_1252,
+};
 
 use super::unpack::{Unpacked, take};
 use crate::error::{Error, Result};
 
 const CHUNK_BYTES: u64 = 1 << 17;
+/// Words of a record's header that give its code page away.
+const TELLTALES: [(&Encoding, &str); 4] = [
+    (GBK, "时间 风速 日期 (°)"),
+    (SHIFT_JIS, "日時 時刻 風速"),
+    (EUC_KR, "일시 풍속"),
+    (WINDOWS_1251, "Время Дата корость"),
+];
 
 /// A file's text, a chunk at a time.
 pub(super) struct Text<'a> {
@@ -133,10 +142,14 @@ fn guess(head: &[u8]) -> &'static Encoding {
     for line in head.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(50) {
         detector.feed(line, false);
     }
-    // The detector knows prose. A lone degree sign or accent misleads it, and is nearly always Western.
+    // The detector knows prose, and a few names mislead it. A lone accent is nearly always Western.
     let guessed = detector.guess(None, Utf8Detection::Deny);
     let has_runs = head.windows(2).any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii());
-    if has_runs { guessed } else { WINDOWS_1252 }
+    let has_telltale = |(encoding, words): &(&'static Encoding, &str)| {
+        words.split(' ').any(|word| memchr::memmem::find(head, &encoding.encode(word).0).is_some())
+    };
+    let told = TELLTALES.into_iter().find(has_telltale).map(|found| found.0);
+    if has_runs { told.unwrap_or(guessed) } else { WINDOWS_1252 }
 }
 
 /// Text has few control characters. NULs may pad it, but do not begin it.

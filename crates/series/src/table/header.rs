@@ -58,10 +58,8 @@ pub(super) fn find(above: &[Line], kinds: &[Kind], separator: Separator) -> Opti
         match separator {
             // A title splits into words too, so the count must be close.
             Separator::Spaces => {
-                [filled, line.phrases().len()]
-                    .iter()
-                    .any(|&count| count > 0 && (count + 1 >= width && count <= width + 2))
-                    && (line.phrases().len() > 1 || filled <= width + 2)
+                let is_close = |count: usize| count > 0 && count + 1 >= width && count <= kinds.len() + 2;
+                is_close(filled) || (line.phrases().len() > 1 && is_close(line.phrases().len()))
             }
             // The index that pandas and R write has no name.
             _ => 2 * filled > width || (filled > 0 && line.cells.len() >= kinds.len()),

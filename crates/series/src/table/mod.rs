@@ -38,8 +38,27 @@ use split::Separator;
 
 /// Twice the rows of a sheet, all of which a spreadsheet may save as bare separators.
 const MAX_IDLE_LINES: u64 = 1 << 21;
-const TOTAL_WORDS: &[&str] =
-    &["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "average", "mean"];
+const TOTAL_WORDS: &[&str] = &[
+    "total",
+    "totals",
+    "grandtotal",
+    "subtotal",
+    "sum",
+    "summe",
+    "gesamt",
+    "totaal",
+    "average",
+    "mean",
+    "avg",
+    "median",
+    "min",
+    "minimum",
+    "max",
+    "maximum",
+    "count",
+    "std",
+    "stdev",
+];
 
 /// A table as people save it, read a row at a time.
 ///
@@ -221,6 +240,15 @@ impl<'a> TextTable<'a> {
         self.marks.get(column).copied().flatten()
     }
 
+    /// Takes the mark in a column of small numbers, such as wind speeds, to be a decimal mark.
+    pub(crate) fn rule_out_thousands(&mut self, column: usize) {
+        let rows_with = |mark| self.outline.rows.iter().filter(|row| row.cell(column).contains(mark)).count();
+        let (commas, points) = (rows_with(','), rows_with('.'));
+        if let Some(mark) = self.marks.get_mut(column).filter(|_| commas + points > 0) {
+            *mark = Some(if commas > points { DecimalMark::Comma } else { DecimalMark::Point });
+        }
+    }
+
     /// The cells of a whole row, apart from empty ones at its end.
     pub(crate) fn usual_width(&self) -> usize {
         let widest = self.outline.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
@@ -246,14 +274,12 @@ impl<'a> TextTable<'a> {
             return true;
         }
         let raw = trim(self.lines.raw());
-        let is_total =
-            first.len() <= 12 && first.starts_with(['t', 'T', 's', 'S', 'g', 'G', 'a', 'A', 'm', 'M']) && {
-                let has_gap =
-                    (0..self.outline.headings.len()).any(|column| self.lines.cell(column).is_empty());
-                (has_gap || self.outline.first_kind.is_value()) && TOTAL_WORDS.contains(&fold(first).as_str())
-            };
+        let is_total = first.len() <= 12 && {
+            let has_gap = (0..self.outline.headings.len()).any(|column| self.lines.cell(column).is_empty());
+            (has_gap || self.outline.first_kind.is_value()) && TOTAL_WORDS.contains(&fold(first).as_str())
+        };
         let is_repeat = self.outline.above.iter().rev().take(12).any(|line| line.text == raw);
-        let is_other = is_total || is_repeat || (raw.starts_with(['#', '`']) && sample::is_comment(raw));
+        let is_other = is_total || is_repeat || (raw.starts_with(['#', '%', '`']) && sample::is_comment(raw));
         self.passed_over.add(is_other.into(), self.lines.number);
         !is_other
     }

@@ -67,6 +67,7 @@ impl Outline {
             Self { separator, above, header, headings: vec![], rows, first_kind, spacing, start };
         outline.name_columns();
         outline.keep_leading_gaps();
+        outline.keep_faulty_row(&body);
         Ok(outline)
     }
 
@@ -107,6 +108,15 @@ impl Outline {
                 .header
                 .filter(|&header| header < self.above.len())
                 .or_else(|| self.above.iter().rposition(|line| !is_gap(line)));
+            self.name_columns();
+        }
+    }
+
+    /// A first row with a word for a value is to be refused, not taken for a row of units.
+    fn keep_faulty_row(&mut self, body: &Body) {
+        let is_beneath_header = self.header.is_some_and(|header| header + 2 == self.above.len());
+        if let Some(row) = self.above.pop_if(|line| is_beneath_header && body.resembles(line)) {
+            self.start = (row.start, row.number);
             self.name_columns();
         }
     }

@@ -58,7 +58,9 @@ pub(super) fn is_comment(line: &str) -> bool {
     let first = line.split([',', ';', '\t', '|', ' ', '\r', '\n']).next().unwrap_or_default();
     let is_cell =
         first.len() > 1 && (Kind::of(first) == Kind::Missing || first.as_bytes()[1].is_ascii_digit());
-    line.starts_with("```") || (line.starts_with('#') && (!is_cell || first.starts_with("##")))
+    line.starts_with("```")
+        || line.starts_with('%')
+        || (line.starts_with('#') && (!is_cell || first.starts_with("##")))
 }
 
 /// Splits each row of `head`, and shows it to `visit` with its line number and offset.
@@ -82,8 +84,9 @@ pub(super) fn lines(head: &str, separator: Separator) -> Vec<Line> {
     let mut lines = Vec::new();
     walk(head, separator, |splitter, raw, number, start| {
         let is_comment = is_comment(trim(raw));
-        let bare =
-            |text: &str| trim(if is_comment { trim(text).trim_start_matches('#') } else { text }).to_owned();
+        let bare = |text: &str| {
+            trim(if is_comment { trim(text).trim_start_matches(['#', '%']) } else { text }).to_owned()
+        };
         let mut cells: Vec<_> = splitter.cells(raw).map(String::from).collect();
         cells[0] = bare(&cells[0]);
         if separator == Separator::Spaces && cells[0].is_empty() && is_comment {

@@ -34,6 +34,11 @@ fn messages_name_the_cause_and_the_place() {
         ("date,hour,ws\n2024-01-01,24,5\n2024-01-01,25,5\n", r#"line 3, column "hour": "25""#),
         ("elapsed_s,ws\n1700000000000,5\n", "elapsed time"),
         ("\x01\x02\x03\x04\x05", "binary data"),
+        (
+            "ws,time\nerr,2024-01-01 00:00\n5,2024-01-01 00:10\n5,2024-01-01 00:20\n",
+            r#"line 2, column "ws": "err""#,
+        ),
+        ("time\n2024-01-01\n2024-01-02\n", "no column of values"),
         ("PAR1", "a Parquet file"),
     ] {
         assert_refused(text, &ReadOptions::default(), part);

@@ -68,6 +68,12 @@ fn every_export_gives_its_speeds_and_times() {
 }
 
 #[test]
+fn columns_that_are_all_missing_do_not_hide_the_header() {
+    let record = read_column(&bytes_of("ndbc-realtime.txt"), None).unwrap();
+    assert_eq!((record.format(), record.column()), ("NDBC", "WSPD"));
+}
+
+#[test]
 fn several_heights_are_offered_as_choices() {
     for (name, choices) in [
         ("sam.srw", r#"--column from "Speed 50m", "Speed 80m""#),

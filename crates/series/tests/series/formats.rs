@@ -23,6 +23,12 @@ fn ordinary_variants_read_alike() {
         "Date,Time,Site,v\n2024/2/29,23:50,a,5\n2024/2/29,24:00,a,6.5\n2024/3/1,0:10:00,a,7\n",
         "time,ws\n2024-03-01,5\n2024-03-01 00:10,6.5\n2024-03-01 00:20,7\n",
         "Site A, mast 3\nLatitude,52.1\nHeight,80\nExported,2024-06-01\n\nt,ws\n0,5\n600,6.5\n1200,7\n",
+        "2024-06-01,80\ntime,ws\n2024-03-01 00:00,5\n2024-03-01 00:10,6.5\n2024-03-01 00:20,7\nMax,7\n",
+        "% made up\n% t ws\n0 5\n600 6.5\n1200 7\n",
+        "t\tws\n0\t5,000\n600\t6,500\n1200\t7,000\n",
+        "t;ws;power\n0;5.000;1,5\n600;6.500;1,5\n1200;7.000;1,5\n",
+        "date,time,ws\n2024-03-01,00:00,5\n,00:10,6.5\n,00:20,7\n",
+        "T,time_ms,ws\n4.1,200000000,5\n4.2,200600000,6.5\n4.3,201200000,7\n",
         "latitude,longitude\n52.1,5.2\n\nt,ws\n0,5\n600,6.5\n1200,7\n",
         "Time;Wind\nmin;m/s\n0;5\n10;6,5\n20;7\nTotal;18,5\n",
         ",Wind speed,,Direction\ntime,mean,std,mean\n0,5,1,200\n600,6.5,1,200\n1200,7,1,200\n",
@@ -66,6 +72,7 @@ fn the_wind_speed_and_its_spread_are_found_by_name() {
         ("RotorSpeed,WindSpeed,WindDirStd", "WindSpeed", None),
         ("Spd80mN,Spd80mNStd,Spd60mNStd", "Spd80mN", Some("Spd80mNStd")),
         ("power,speed (m/s),std", "speed (m/s)", Some("std")),
+        ("maxwindspeed,avgwindspeed,windspeedstd", "avgwindspeed", Some("windspeedstd")),
         ("WDIR,WSPD,GST", "WSPD", None),
     ] {
         let record = parse(&format!("t,{header}\n0,1,2,3\n1,1,2,3\n"));
@@ -94,6 +101,8 @@ fn units_are_found_wherever_they_are_stated() {
     let knot = 1852.0 / 3600.0;
     for (top, end, size) in [
         ("t,WS_kts", "", knot),
+        ("t,windspeedmph", "", 0.44704),
+        ("t,Скорость ветра (км/ч)", "", 1.0 / 3.6),
         ("t,Wind speed (miles per hour)", "", 0.44704),
         ("t,wind_speed_km_h", "", 1.0 / 3.6),
         ("t,wind speed [0.1 m/s]", "", 0.1),
@@ -111,6 +120,19 @@ fn units_are_found_wherever_they_are_stated() {
     let record = read_bytes("a", b"t,ws (m/s)\n0,10\n1,Calm\n2,0.0\n3,99\n", &told).unwrap();
     assert_eq!((points(&record), record.stated_unit()), (vec![(0.0, 10.0 * 0.44704)], Some("mph")));
     assert!(["furlongs", "0.01 m/s"].iter().all(|name| name.parse::<SpeedUnit>().is_err()));
+}
+
+#[test]
+fn a_few_names_are_enough_to_tell_the_code_page() {
+    for (encoding, name) in
+        [(encoding_rs::GBK, "ws (°)"), (encoding_rs::SHIFT_JIS, "風速"), (encoding_rs::WINDOWS_1252, "Böe")]
+    {
+        let text = format!("t,{name}\n0,5\n1,6\n");
+        assert_eq!(
+            read_bytes("a", &encoding.encode(&text).0, &ReadOptions::default()).unwrap().column(),
+            name
+        );
+    }
 }
 
 #[test]

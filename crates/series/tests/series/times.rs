@@ -48,6 +48,11 @@ fn spellings_of_dates_read_alike() {
         ("date;hour;min", "%Y-%m-%d;%-H;%-M"),
         ("Day;Month;Year;Time", "%-d;%b;%Y;%H:%M"),
         ("year;doy;hhmm", "%Y;%j;%H%M"),
+        ("time", "%H:%M %d/%m/%Y"),
+        ("time", "%a %b %e %T %Y"),
+        ("time", "%Y-%m-%d_%H-%M-%S"),
+        ("date;time", "%Y%m%d;%H%M%S"),
+        ("date;time", "%d.%m.%Y;%H.%M"),
         ("exported;time", "2024-06-01 09:00;%F %T"),
     ] {
         let record = parse(&table(header, |time| time.strftime(format).to_string()));
@@ -71,6 +76,14 @@ fn counted_dates_read_alike() {
         assert_even(&parse(&text), 60, 1800.0);
     }
     assert_even(&parse(&table("time", |time| time.strftime("%T").to_string())), 60, 1800.0);
+    let hours = |time: DateTime| time.duration_since(START).as_secs_f64() / 3600.0;
+    assert_even(
+        &parse(&table("time", |time| format!("{}:{:02}:00", hours(time).floor(), time.minute()))),
+        60,
+        1800.0,
+    );
+    let decimal = |time: DateTime| format!("{};{:.2}", time.date(), (11.0 + hours(time)) % 24.0);
+    assert_even(&parse(&table("date;time", decimal)), 60, 1800.0);
     let of_the_day = parse("time,ws\n43200,5\n43201,6\n43202,7\n");
     assert_eq!((of_the_day.step_s(), of_the_day.start()), (1.0, None));
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Clock, DateFrom, TimeFrom, parts};
-use crate::cell::stamp::{SECOND_US, offset_us, packed_us, stamp, time_of_day};
+use crate::cell::stamp::{SECOND_US, duration, loose_time_of_day, offset_us, packed_us, stamp, time_of_day};
 use crate::cell::{Kind, fold};
 use crate::error::{Error, Result};
 use crate::read::columns::Columns;
@@ -31,9 +31,14 @@ impl Clock {
             .chain(named.iter().filter(|&&at| is_packed(columns, at)).map(|&at| DateFrom::Packed(at)))
             .chain(parts::date(columns).filter(|date| only.is_none_or(|only| date.columns().contains(&only))))
             .chain(named.iter().filter_map(|&at| counted_date(columns, at)));
-        let dials = allowed.iter().filter(|&&at| columns.mostly(at, |cell| time_of_day(cell).is_some()));
+        let dials = allowed
+            .iter()
+            .filter(|&&at| columns.mostly(at, |cell| time_of_day(cell).or_else(|| duration(cell)).is_some()));
+        // `T` is more often a temperature than a time, when something else could be the time.
+        let mut counts = allowed.clone();
+        counts.sort_by_key(|&at| columns.names[at].0 == ["t"]);
         let clocks: Vec<_> = (dates.map(|date| calendar(columns, date)))
-            .chain(allowed.iter().filter_map(|&at| elapsed(columns, at, named.contains(&at))))
+            .chain(counts.iter().filter_map(|&at| elapsed(columns, at, named.contains(&at))))
             .chain(dials.map(|&column| Self::Dial { column }))
             .collect();
         // A date that never changes may be that of the export.
@@ -121,7 +126,10 @@ fn time_unit_s(columns: &Columns, column: usize) -> Option<f64> {
 fn counted_date(columns: &Columns, column: usize) -> Option<DateFrom> {
     let (numbers, name) = (columns.numbers(column), &columns.names[column]);
     let first = *numbers.first().filter(|_| !name.has("elapsed"))?;
-    if let Some(per_s) = [1.0, 1e3, 1e6, 1e9].into_iter().find(|per_s| UNIX_S.contains(&(first / per_s))) {
+    let is_stated = |per_s: f64| time_unit_s(columns, column).is_none_or(|unit_s| unit_s == 1.0 / per_s);
+    if let Some(per_s) =
+        [1.0, 1e3, 1e6, 1e9].into_iter().find(|&per_s| UNIX_S.contains(&(first / per_s)) && is_stated(per_s))
+    {
         return Some(DateFrom::Unix { column, unit_us: 1e6 / per_s });
     }
     if !SERIAL_DAYS.contains(&first) || time_unit_s(columns, column).is_some_and(|unit_s| unit_s != 86_400.0)
@@ -153,7 +161,9 @@ fn elapsed(columns: &Columns, column: usize, is_named: bool) -> Option<Clock> {
         let is_unit = is_among(&fold(&columns.headings[column].name), "minute minutes hour hours days");
         is_unit && columns.numbers(column).is_sorted_by(|a, b| a < b)
     };
-    let is_time = is_named && !name.has("date datetime datum fecha data yyyymmdd");
+    let has_other_unit =
+        columns.stated_unit(column).is_some_and(|unit| is_among(&fold(unit), "c f k degc degf"));
+    let is_time = is_named && !has_other_unit && !name.has("date datetime datum fecha data yyyymmdd");
     // `T` is also temperature, which does not keep rising or falling.
     let is_steady = || {
         let numbers = columns.numbers(column);
@@ -197,7 +207,7 @@ fn time_beside(columns: &Columns, date: &[usize]) -> Option<TimeFrom> {
     let cells: Vec<Vec<_>> = date.iter().map(|&column| columns.sample(column).collect()).collect();
     let repeats = cells[0].len() <= 2
         || (1..cells[0].len()).any(|row| cells.iter().all(|own| own.get(row) == own.get(row - 1)));
-    (plain().find(is_text).map(TimeFrom::Text))
+    (plain().find(|column| is_text(column) || is_dotted(columns, *column)).map(TimeFrom::Text))
         .or_else(|| parts::time(columns))
         .or_else(|| others().find(is_text).filter(|_| repeats).map(TimeFrom::Text))
         .or_else(|| {
@@ -205,6 +215,16 @@ fn time_beside(columns: &Columns, date: &[usize]) -> Option<TimeFrom> {
                 others().filter(|&at| columns.names[at].is_plain_time() || columns.names[at].has("time"));
             named.filter(|_| repeats).find_map(|column| numeric_time(columns, column))
         })
+}
+
+/// Times such as `13.45`. Decimal hours have larger fractions too, unless they are all halves.
+fn is_dotted(columns: &Columns, column: usize) -> bool {
+    let is_time = |cell: &str| {
+        cell.split_once(['.', '-']).is_some_and(|parts| matches!(parts.1.len(), 2 | 5))
+            && loose_time_of_day(cell).is_some()
+    };
+    let is_half = |cell: &str| cell.len() <= 5 && (cell.ends_with(".00") || cell.ends_with(".50"));
+    columns.sample(column).all(is_time) && !columns.sample(column).all(is_half)
 }
 
 fn numeric_time(columns: &Columns, column: usize) -> Option<TimeFrom> {
@@ -217,7 +237,10 @@ fn numeric_time(columns: &Columns, column: usize) -> Option<TimeFrom> {
         None if !is_whole => {
             TimeFrom::Count { column, unit_s: if most <= 1.0 && !is_hour { 86_400.0 } else { 3600.0 } }
         }
-        None if most > 24.0 || columns.sample(column).any(|cell| cell.len() == 4) => TimeFrom::Packed(column),
+        None if most > 24.0 || columns.sample(column).any(|cell| cell.len() == 4) => TimeFrom::Packed {
+            column,
+            has_seconds: most > 2400.0 || columns.sample(column).any(|cell| cell.len() == 6),
+        },
         None => TimeFrom::Parts { hour: column, minute: None, second: None },
     })
 }

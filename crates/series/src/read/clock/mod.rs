@@ -61,8 +61,11 @@ pub(super) enum TimeFrom {
     /// The date's own cell, or midnight.
     Date,
     Text(usize),
-    /// Digits such as `930` for 09:30.
-    Packed(usize),
+    /// Digits such as `930` for 09:30, or `93000` with seconds.
+    Packed {
+        column: usize,
+        has_seconds: bool,
+    },
     /// A number of units since midnight.
     Count {
         column: usize,
@@ -116,7 +119,7 @@ impl TimeFrom {
     fn columns(self) -> Vec<usize> {
         match self {
             Self::Date => vec![],
-            Self::Text(column) | Self::Packed(column) | Self::Count { column, .. } => vec![column],
+            Self::Text(column) | Self::Packed { column, .. } | Self::Count { column, .. } => vec![column],
             Self::Parts { hour, minute, second } => {
                 [Some(hour), minute, second].into_iter().flatten().collect()
             }

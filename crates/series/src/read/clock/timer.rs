@@ -8,6 +8,7 @@ use crate::cell::stamp::{self, DAY_US, Day, HOUR_US, SECOND_US, Time};
 use crate::error::Result;
 use crate::read::date_order::Run;
 use crate::table::TableRow;
+use crate::tally::Tally;
 
 /// About 3,000 years.
 const MAX_ELAPSED_S: f64 = 1e11;
@@ -28,6 +29,8 @@ pub(crate) struct Timer {
     earlier_rows: usize,
     /// The last time on a dial, with the days that have passed.
     last_us: i64,
+    last_day: Option<Day>,
+    pub undated_rows: Tally,
     /// The dates whose order is still to be settled. Their rows hold only the time of day.
     pub runs: Vec<Run>,
     pub hours: Hours,
@@ -37,7 +40,16 @@ pub(crate) struct Timer {
 
 impl Timer {
     pub fn new(clock: Clock, earlier_rows: usize) -> Self {
-        Self { clock, earlier_rows, last_us: 0, runs: Vec::new(), hours: Hours::default(), utc_rows: 0 }
+        Self {
+            clock,
+            earlier_rows,
+            last_us: 0,
+            last_day: None,
+            undated_rows: Tally::default(),
+            runs: Vec::new(),
+            hours: Hours::default(),
+            utc_rows: 0,
+        }
     }
 
     /// The time of the file's `index`th row, unless its cell is empty.
@@ -50,7 +62,13 @@ impl Timer {
                 let fault = || row.refuse(column, "is not an elapsed time under 1e11 seconds");
                 seconds.map(|seconds| micros(seconds).ok_or_else(fault)).transpose()
             }
-            Clock::Dial { column } => Ok(time_text(row, column)?.map(|time| {
+            Clock::Dial { column } => Ok(parsed(
+                row,
+                column,
+                |cell| stamp::time_of_day(cell).or_else(|| stamp::duration(cell)),
+                "a time like 13:45:00",
+            )?
+            .map(|time| {
                 // A time far before the last is on the next day.
                 let days = (self.last_us - time.us + DAY_US * 3 / 4).div_euclid(DAY_US).clamp(0, 1 << 20);
                 self.last_us = time.us + days * DAY_US;
@@ -72,7 +90,12 @@ impl Timer {
         from: TimeFrom,
         zone: Option<usize>,
     ) -> Result<Option<i64>> {
-        let Some((day, own)) = read_date(row, date)? else { return Ok(None) };
+        let dated = read_date(row, date)?;
+        // A sheet may give the date only on the first row of each day.
+        let above =
+            self.last_day.filter(|_| !matches!(from, TimeFrom::Date)).map(|day| (day, Time::default()));
+        let Some((day, own)) = dated.or(above) else { return Ok(None) };
+        self.last_day = Some(day);
         let Some(mut time) = self.time(row, from, own)? else { return Ok(None) };
         if let Some(column) = zone.filter(|_| !time.is_utc) {
             let offset_us = stamp::offset_us(row.text(column).as_bytes());
@@ -83,6 +106,7 @@ impl Timer {
             };
         }
         self.utc_rows += usize::from(time.is_utc);
+        self.undated_rows.add(dated.is_none().into(), row.line());
         Ok(Some(match day {
             Day::Known(midnight_us) => midnight_us + time.us,
             Day::Unordered(date) => {
@@ -100,12 +124,14 @@ impl Timer {
         let us = match from {
             TimeFrom::Date => return Ok(Some(own)),
             TimeFrom::Text(column) => return time_text(row, column),
-            TimeFrom::Packed(column) => whole(row, column, 0..=2400, "a time like 1345")?
-                .map(|digits| {
-                    stamp::clock_us(digits / 100, digits % 100, 0)
-                        .ok_or_else(|| row.refuse(column, "is not a time like 1345"))
-                })
-                .transpose()?,
+            TimeFrom::Packed { column, has_seconds } => {
+                let parse = |_: &str| {
+                    let digits =
+                        whole(row, column, 0..=240_000, "").ok()?? * if has_seconds { 1 } else { 100 };
+                    stamp::clock_us(digits / 10_000, digits / 100 % 100, digits % 100)
+                };
+                parsed(row, column, parse, "a time like 1345")?
+            }
             TimeFrom::Count { column, unit_s } => within_day(row, column, unit_s, 86_400.0)?,
             TimeFrom::Parts { hour, minute, second } => {
                 let Some(hour) = whole(row, hour, 0..=24, "an hour from 0 to 24")? else { return Ok(None) };
@@ -144,7 +170,11 @@ fn parsed<T>(
 
 fn time_text(row: &TableRow, column: usize) -> Result<Option<Time>> {
     // A workbook may give a time of day a date.
-    let parse = |cell: &str| stamp::time_of_day(cell).or_else(|| Some(stamp::stamp(cell)?.1));
+    let parse = |cell: &str| {
+        stamp::time_of_day(cell)
+            .or_else(|| stamp::loose_time_of_day(cell).filter(|time| !time.is_utc))
+            .or_else(|| Some(stamp::stamp(cell)?.1))
+    };
     parsed(row, column, parse, "a time like 13:45:00")
 }
 
