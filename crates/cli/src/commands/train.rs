@@ -11,6 +11,8 @@ use crate::args::{ReadArgs, TableArgs};
 use crate::console::Console;
 use crate::failure::Failure;
 
+const COMPUTED_SAMPLES: usize = 30_000;
+const FILLING_SAMPLES: usize = 10_000;
 const MEASURED_OUTLIERS: f64 = 0.01;
 
 /// Train a rotor surrogate, a wind forecaster or a power strategy
@@ -46,9 +48,10 @@ struct SurrogateArgs {
     /// rbfn, dnn or hdnn
     #[arg(long, value_name = "NAME", default_value = "hdnn")]
     model: SurrogateKind,
-    /// How many points of blade-element momentum to compute
-    #[arg(long, value_name = "N", default_value_t = 30_000, conflicts_with = "data")]
-    samples: usize,
+    /// How many points of blade-element momentum to compute; with --data, they fill in where nothing was measured
+    /// [default: 30000, or 10000 with --data]
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
     /// The share that the isolation forest drops [default: 0.01 with --data, else 0]
     #[arg(long, value_name = "SHARE")]
     outliers: Option<f64>,
@@ -215,8 +218,11 @@ fn surrogate(args: &SurrogateArgs, progress: &dyn Fn(&str)) -> Result<Training, 
     args.epochs.apply(&args.common, &mut options.training);
     options.outliers = args.outliers.unwrap_or(if given.data.is_some() { MEASURED_OUTLIERS } else { 0.0 });
     let data = match &given.data {
-        None => OperatingData::from_bem(&turbine, args.samples, args.common.seed)?,
+        None => {
+            OperatingData::from_bem(&turbine, args.samples.unwrap_or(COMPUTED_SAMPLES), args.common.seed)?
+        }
         Some(path) => {
+            options.filling = args.samples.unwrap_or(FILLING_SAMPLES);
             let mut reading = OperatingDataOptions::default();
             reading.columns = [
                 &given.wind_column,

@@ -1,6 +1,7 @@
 use windward::learn::{Accuracy, RotorSample};
 use windward::learning::{OperatingData, compare_strategies, load_surrogate};
-use windward::turbine::Turbine;
+use windward::simulation::Parts;
+use windward::turbine::{Demand, Turbine};
 
 use crate::support::{Scratch, gusty_csv, number};
 
@@ -85,7 +86,8 @@ fn a_surrogate_learns_from_operating_data_what_theory_misses() {
         "scada.csv",
         operating_csv("Wind Speed (m/s),rotor_speed_rpm,Pitch,Power [MW]") + "9,0,90,0\n",
     );
-    let json = scratch.json("train surrogate nrel5mw --data scada.csv --epochs 60 --batch 32 --out rotor");
+    let json = scratch
+        .json("train surrogate nrel5mw --data scada.csv --samples 2000 --epochs 60 --batch 32 --out rotor");
     assert!(
         number(&json, "accuracy.power.rmse") < 0.3 * number(&json, "table_accuracy.power.rmse"),
         "{json}"
@@ -103,6 +105,22 @@ fn a_surrogate_learns_from_operating_data_what_theory_misses() {
     scratch.refuses("turbine nrel5mw --wind 14 --strategy rotor", &["hold no agent"]);
     scratch.refuses("turbine nrel5mw --wind 14 --forecast absent.json", &["absent.json", "cannot be read"]);
     scratch.refuses("turbine nrel5mw --wind 14 --forecast oracle", &["oracle", "cnn-lstm"]);
+}
+
+#[test]
+fn data_from_the_power_curve_alone_still_steer_a_curtailed_turbine() {
+    let (scratch, turbine) = (Scratch::new(), Turbine::nrel_5mw());
+    let mut curve = Parts::named(&turbine, "table", "max").unwrap().strategy;
+    let row = |step: u32| {
+        let demand = Demand { wind: 4.0 + f64::from(step) / 50.0, wind_direction: 0.0, power: 5e6 };
+        let at = curve.references(demand, Default::default()).unwrap();
+        format!("{},{},{},{}\n", demand.wind, at.rotor_speed, at.pitch, at.power)
+    };
+    let rows: String = (0..900).map(row).collect();
+    scratch.write("curve.csv", "wind,rotor_speed_rad_s,pitch_rad,power_w\n".to_owned() + &rows);
+    scratch.text("train surrogate nrel5mw --data curve.csv --samples 3000 --epochs 50 --weights rotor.json");
+    let run = scratch.json("turbine nrel5mw --wind 14 --target 0.3 --seconds 60 --aero rotor.json");
+    assert!((number(&run, "power_pu.mean") - 0.3).abs() < 0.01, "{}", run["power_pu"]);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! From samples to a surrogate: check, split, drop outliers, scale, train and score.
 
+use std::collections::HashSet;
+
 use rand::seq::SliceRandom;
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 use windward_turbine::{Bem, Table, Turbine};
@@ -14,6 +16,8 @@ use crate::{Epoch, Error, Examples, IsolationForest, Loss, Network, Scaling, Tra
 const LEAST_SAMPLES: usize = 200;
 /// The weight of a sample just outside normal operation, beside one within.
 const ABNORMAL_WEIGHT: f64 = 0.1;
+/// In compressed inflow angle and angle of attack: about a degree.
+const CELL: f64 = 0.1;
 
 /// Settings of [`Surrogate::fit`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +28,9 @@ pub struct SurrogateOptions {
     /// The share of the samples that the isolation forest drops, up to 0.5. Default 0, which suits computed
     /// samples. Measurements want about 0.01.
     pub outliers: f64,
+    /// How many samples of blade-element momentum to compute, of which those far from every given one are learnt
+    /// too. Default 0. Measurements want about 10,000: they lie along one curve, and strategies search beside it.
+    pub filling: usize,
     /// By default 200 epochs, with a patience of 100.
     pub training: TrainOptions,
 }
@@ -34,6 +41,7 @@ impl SurrogateOptions {
         Self {
             kind,
             outliers: 0.0,
+            filling: 0,
             training: TrainOptions { epochs: 200, patience: 100, ..TrainOptions::default() },
         }
     }
@@ -50,8 +58,6 @@ pub struct SurrogateFit {
     pub held_out: Vec<RotorSample>,
     /// The model's scores on them.
     pub accuracy: Accuracy,
-    /// How many samples the weights were fitted to.
-    pub training_samples: usize,
     /// The indices of the samples dropped as outliers, in rising order.
     pub outliers: Vec<usize>,
     /// The losses, epoch by epoch.
@@ -83,16 +89,14 @@ impl Surrogate {
             .map(|part| Vec::from_iter(part.iter().filter(|&&row| !dropped[row]).map(|&row| samples[row])));
         held_out.retain(|sample| sample.is_normal(turbine));
 
-        let mut stored = Stored::untrained(turbine, identity, &training, options)?;
-        let (examples, checks) =
-            (stored.examples(turbine, &training)?, stored.examples(turbine, &validation)?);
-        stored.network.centre_kernels_on(examples.inputs());
-        let history = train(
-            &mut stored.network,
-            &examples,
-            &checks,
-            Loss::WeightedSquared,
-            &options.training,
+        let filling = filling(turbine, &identity, &training, options)?;
+        let mut stored = Stored::untrained(turbine, identity, [&training, &filling], options)?;
+        let (more_checks, more_examples) = filling.split_at(filling.len() / 20);
+        let history = stored.train(
+            turbine,
+            [&training, more_examples],
+            [&validation, more_checks],
+            options,
             progress,
         )?;
         let surrogate = Self::from_stored(stored)?;
@@ -100,7 +104,6 @@ impl Surrogate {
             accuracy: Accuracy::measure(&surrogate, &held_out)?,
             surrogate,
             held_out,
-            training_samples: training.len(),
             outliers: (0..samples.len()).filter(|&row| dropped[row]).collect(),
             history,
         })
@@ -156,28 +159,70 @@ fn flag_outliers(
     Ok(scores.into_iter().map(|score| score > threshold).collect())
 }
 
+/// Samples of theory at angles where no `given` sample lies within a cell.
+fn filling(
+    turbine: &Turbine,
+    identity: &Identity,
+    given: &[RotorSample],
+    options: &SurrogateOptions,
+) -> Result<Vec<RotorSample>, Error> {
+    if options.filling == 0 {
+        return Ok(Vec::new());
+    }
+    let cell =
+        |sample: &RotorSample| describe(identity, sample).features.map(|value| (value / CELL).floor() as i64);
+    let taken: HashSet<_> = given.iter().map(cell).map(|[inflow, attack, _]| (inflow, attack)).collect();
+    let mut samples = RotorSample::from_bem(turbine, options.filling, options.training.seed)?;
+    samples.retain(|sample| {
+        let [inflow, attack, _] = cell(sample);
+        !(-1..=1).any(|across| (-1..=1).any(|up| taken.contains(&(inflow + across, attack + up))))
+    });
+    Ok(samples)
+}
+
 impl Stored {
     fn untrained(
         turbine: &Turbine,
         identity: Identity,
-        samples: &[RotorSample],
+        [given, filling]: [&[RotorSample]; 2],
         options: &SurrogateOptions,
     ) -> Result<Self, Error> {
-        let rows: Vec<_> = samples.iter().map(|sample| describe(&identity, sample)).collect();
+        let samples = given.iter().chain(filling);
+        let rows: Vec<_> = samples.clone().map(|sample| describe(&identity, sample)).collect();
+        let feature_ranges = |rows: &[Row]| [0, 1, 2].map(|i| range(rows.iter().map(|row| row.features[i])));
         let normal =
             rows.iter().zip(samples).filter(|(_, sample)| sample.is_normal(turbine)).map(|(row, _)| row);
         let feature = |name, i: usize| Scaling::fit(name, normal.clone().map(|row| row.features[i]));
         let load = |name, i: usize| Scaling::fit(name, normal.clone().map(|row| row.coefficients[i]));
         Ok(Self {
             kind: options.kind,
-            ranges: [0, 1, 2].map(|i| range(samples.iter().map(|sample| variables(sample.point)[i]))),
-            feature_ranges: [0, 1, 2].map(|i| range(rows.iter().map(|row| row.features[i]))),
+            ranges: [0, 1, 2].map(|i| range(given.iter().map(|sample| variables(sample.point)[i]))),
+            feature_ranges: feature_ranges(&rows),
+            given_feature_ranges: (!filling.is_empty()).then(|| feature_ranges(&rows[..given.len()])),
             // The relative wind matters little, so it is not blown up to look as if it mattered.
             inputs: [feature("tip-speed ratio", 0)?, feature("angle of attack", 1)?, [0.0, 1.0].try_into()?],
             outputs: [load("torque", 0)?, load("thrust", 1)?],
             network: Network::new(INPUT, &options.kind.layers(), options.training.seed)?,
             turbine: identity,
         })
+    }
+
+    fn train(
+        &mut self,
+        turbine: &Turbine,
+        training: [&[RotorSample]; 2],
+        validation: [&[RotorSample]; 2],
+        options: &SurrogateOptions,
+        progress: &mut dyn FnMut(Epoch),
+    ) -> Result<Vec<Epoch>, Error> {
+        let mut mixed = training.concat();
+        if !training[1].is_empty() {
+            mixed.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(options.training.seed));
+        }
+        let (examples, checks) =
+            (self.examples(turbine, &mixed)?, self.examples(turbine, &validation.concat())?);
+        self.network.centre_kernels_on(examples.inputs());
+        train(&mut self.network, &examples, &checks, Loss::WeightedSquared, &options.training, progress)
     }
 
     /// Weights make the loss one of loads, not coefficients, and keep far-off samples from taking over.

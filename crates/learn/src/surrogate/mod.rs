@@ -100,9 +100,12 @@ pub struct Surrogate {
 pub(crate) struct Stored {
     kind: SurrogateKind,
     turbine: Identity,
-    /// The least and greatest axial wind, rotor speed and pitch in the samples.
+    /// The least and greatest axial wind, rotor speed and pitch in the given samples.
     ranges: [[f64; 2]; 3],
     feature_ranges: [[f64; 2]; 3],
+    /// Those of the given samples alone, if theory filled in around them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    given_feature_ranges: Option<[[f64; 2]; 3]>,
     inputs: [Scaling; 3],
     /// Of torque and thrust over the square of the relative wind.
     outputs: [Scaling; 2],
@@ -142,11 +145,13 @@ impl Surrogate {
     }
 
     /// Whether `point` lies within the samples that it was trained on: in wind, speed and pitch, and in the
-    /// inflow angle and angle of attack that they make together.
+    /// inflow angle and angle of attack that they make together. Any [filling](SurrogateOptions::filling) does not
+    /// count.
     pub fn covers(&self, point: OperatingPoint) -> bool {
         let features = Coordinates::new(&self.stored.turbine, point).features.map(|feature| feature[0]);
         let values = variables(point).into_iter().chain(features);
-        let ranges = self.stored.ranges.iter().chain(&self.stored.feature_ranges);
+        let Stored { ranges, feature_ranges, given_feature_ranges, .. } = &self.stored;
+        let ranges = ranges.iter().chain(given_feature_ranges.as_ref().unwrap_or(feature_ranges));
         values.zip(ranges).all(|(value, [low, high])| (*low..=*high).contains(&value))
     }
 

@@ -105,8 +105,12 @@ pub fn train_surrogate(
     let train_seconds = started.elapsed().as_secs_f64();
     let table_accuracy = Accuracy::measure(&Table::new(&Bem::new(&turbine.rotor)), &fit.held_out)?.into();
     let (count, outliers) = (data.samples.len(), fit.outliers.len());
+    let filled = match options.filling {
+        0 => String::new(),
+        count => format!(" and filled in from {count} of blade-element momentum"),
+    };
     let origin = format!(
-        "The {model} surrogate of {} was trained on {count} {}, less {outliers} outliers, {}.",
+        "The {model} surrogate of {} was trained on {count} {}, less {outliers} outliers{filled}, {}.",
         turbine.name,
         data.name,
         settings(options.training)
