@@ -11,6 +11,8 @@ use windward::wind::Inflow;
 /// The thesis changes its wind, and its references, this often.
 pub const THESIS_PERIOD_S: f64 = 20.0;
 const SECONDS: f64 = 400.0;
+/// A standard deviation of power under this is too small for a change in it to mean anything.
+const STEADY_PU: f64 = 0.001;
 
 /// A title, and the winds and targets whose results are pooled under it.
 pub type Case = (String, Vec<Scenario>);
@@ -58,11 +60,9 @@ pub fn compare(
         for (index, (rival, &[power, power_std, speed_std, travel])) in
             rivals.iter().zip(&results).enumerate()
         {
-            let change = if index == 0 {
-                "".into()
-            } else {
-                Cell::percent(power_std / results[0][1].max(1e-9) - 1.0, 0)
-            };
+            let is_comparable = index > 0 && results[0][1] >= STEADY_PU;
+            let change =
+                if is_comparable { Cell::percent(power_std / results[0][1] - 1.0, 0) } else { "".into() };
             let start = [if index == 0 { title.as_str() } else { "" }.into(), (*rival).into()];
             let [power, power_std, speed_std] =
                 [power, power_std, speed_std].map(|value| Cell::number(value, 4));

@@ -32,4 +32,9 @@ impl<F: FnMut(f64, OperatingPoint) -> (OperatingPoint, bool) + Send> Strategy fo
             Choice { point, loads: self.envelope.loads(point), enough_wind }
         })
     }
+
+    /// The demand itself: feedback makes up for the search's miss.
+    fn power_ceiling(&self, demand: Demand, _references: &References) -> f64 {
+        demand.power
+    }
 }
