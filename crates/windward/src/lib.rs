@@ -67,6 +67,8 @@ pub mod features;
 #[cfg(feature = "studies")]
 pub mod forecast;
 #[cfg(feature = "studies")]
+pub mod solve;
+#[cfg(feature = "studies")]
 mod source;
 
 #[cfg(feature = "studies")]

@@ -6,6 +6,7 @@ mod plan;
 mod rotor;
 mod run;
 mod seasonal;
+mod solve;
 mod train;
 mod turbine;
 
@@ -23,6 +24,7 @@ pub enum Command {
     Train(train::Args),
     Forecast(forecast::Args),
     Seasonal(seasonal::Args),
+    Solve(solve::Args),
     Completions(completions::Args),
 }
 
@@ -38,6 +40,7 @@ impl Command {
             Self::Seasonal(args) => seasonal::run(&args, console),
             Self::Train(args) => train::run(&args, console),
             Self::Turbine(args) => turbine::run(&args, console),
+            Self::Solve(args) => solve::run(&args, console),
             Self::Inspect(args) => inspect::run(&args, console),
         }
     }

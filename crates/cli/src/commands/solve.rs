@@ -1,0 +1,180 @@
+use std::path::PathBuf;
+
+use clap::{ArgGroup, ValueEnum};
+use serde::Serialize;
+use windward::mdp::{Criterion, Method, Options, Status};
+use windward::solve::{Label, Problem, Study};
+
+use crate::args::TableArgs;
+use crate::console::Console;
+use crate::failure::Failure;
+
+const PRINTED_STATES: usize = 50;
+
+/// Solve a Markov decision process given as a table
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    group = ArgGroup::new("criterion").required(true).multiple(true).args(["discount", "average", "total", "horizon"]),
+    after_help = "The table has a row for each outcome. States and actions are numbers or names:
+  state,action,next_state,probability,reward
+  good,run,good,0.9,10
+  good,run,worn,0.1,10
+  worn,repair,good,1,-12
+Rewards are maximised; a column `cost` in place of `reward` is minimised.
+A terminal state leads to itself and pays 0.
+
+Examples:
+  windward solve machine.csv --discount 0.95
+  windward solve machine.csv --average --json
+  windward solve machine.csv --horizon 12 --out solution"
+)]
+pub struct Args {
+    /// The table of outcomes
+    file: PathBuf,
+    /// Sum the rewards, each step counting G times the one before; may be joined with --horizon
+    #[arg(long, value_name = "G")]
+    discount: Option<f64>,
+    /// Take the long-run reward per step
+    #[arg(long, conflicts_with_all = ["discount", "total", "horizon"])]
+    average: bool,
+    /// Sum the rewards until a terminal state
+    #[arg(long, conflicts_with_all = ["discount", "horizon"])]
+    total: bool,
+    /// Sum the rewards over N steps
+    #[arg(long, value_name = "N")]
+    horizon: Option<usize>,
+    /// With --json, list the policy of every step of the horizon
+    #[arg(long, requires = "horizon")]
+    every_step: bool,
+    /// How to solve; the error bound is proven whatever the method
+    #[arg(long, value_name = "NAME", default_value = "auto", conflicts_with = "horizon")]
+    method: MethodName,
+    /// Stop once every gain or value is bracketed this closely
+    #[arg(long, value_name = "WIDTH", default_value = "1e-6")]
+    tolerance: f64,
+    /// Stop also once the bracket is this share of the largest gain or value
+    #[arg(long, value_name = "SHARE", default_value = "1e-12")]
+    relative_tolerance: f64,
+    /// Give up after this many passes over the model, with exit status 1
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_iterations)]
+    max_iterations: usize,
+    /// Also write the linear program to this file, for other solvers
+    #[arg(long, value_name = "FILE.mps", conflicts_with = "horizon")]
+    mps: Option<PathBuf>,
+    /// Write report.html, its numbers and solution.csv here
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    Auto,
+    Newton,
+    #[value(alias = "vi")]
+    ValueIteration,
+    #[value(alias = "pi")]
+    PolicyIteration,
+    #[value(alias = "mpi")]
+    ModifiedPolicyIteration,
+    #[value(alias = "lp")]
+    LinearProgram,
+}
+
+impl Args {
+    fn criterion(&self) -> Result<Criterion, Failure> {
+        match (self.horizon, self.discount) {
+            (Some(steps), discount) => Ok(Criterion::Horizon { steps, discount: discount.unwrap_or(1.0) }),
+            (None, Some(1.0)) => {
+                Err(Failure::input("--discount must be below 1; for none, use --total or --average"))
+            }
+            (None, Some(discount)) => Ok(Criterion::Discounted(discount)),
+            (None, None) => Ok(if self.total { Criterion::Total } else { Criterion::Average }),
+        }
+    }
+
+    fn options(&self) -> Options {
+        let method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Newton => Method::Newton,
+            MethodName::ValueIteration => Method::ValueIteration,
+            MethodName::PolicyIteration => Method::PolicyIteration,
+            MethodName::ModifiedPolicyIteration => Method::ModifiedPolicyIteration,
+            MethodName::LinearProgram => Method::LinearProgram,
+        };
+        let options = Options::default().with_method(method).with_max_iterations(self.max_iterations);
+        options.with_tolerance(self.tolerance).with_relative_tolerance(self.relative_tolerance)
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    status: String,
+    method: String,
+    iterations: usize,
+    error_bound: f64,
+    solve_seconds: f64,
+    notes: &'a [String],
+    states: Vec<&'a Label>,
+    values: &'a [f64],
+    gains: Option<Vec<f64>>,
+    policy: Vec<&'a Label>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    policy_by_step: Option<Vec<Vec<&'a Label>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report: Option<String>,
+}
+
+pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
+    let criterion = args.criterion()?;
+    console.progress("Reading the model");
+    let problem = Problem::read(&args.file, &args.table.options())?;
+    problem.notes.iter().for_each(|note| console.note(note));
+    console.progress("Solving");
+    let study = problem.solve(criterion, &args.options())?;
+    args.mps.iter().try_for_each(|file| problem.write_mps(criterion, file))?;
+    let report = args
+        .out
+        .as_ref()
+        .map(|folder| study.write(folder))
+        .transpose()?
+        .map(|page| page.display().to_string());
+    let (text, solution) = (describe(&study, report.as_deref())?, &study.solution);
+    let json = Json {
+        status: solution.status().to_string(),
+        method: solution.method().to_string(),
+        iterations: solution.iterations(),
+        error_bound: solution.error_bound(),
+        solve_seconds: study.solve_seconds,
+        notes: &problem.notes,
+        states: problem.states().collect(),
+        values: solution.values(),
+        gains: study.gains(),
+        policy: problem.actions(solution.policy()).collect(),
+        policy_by_step: args
+            .every_step
+            .then(|| solution.policies().map(|step| problem.actions(step).collect()).collect()),
+        report,
+    };
+    console.finish(&json, text)?;
+    let shortfall = format!("{}; the error is at most {:e}", solution.status(), solution.error_bound());
+    match solution.status() {
+        Status::Converged => {}
+        // No more can be had, and the bound says how much that is.
+        Status::PrecisionLimit if solution.error_bound().is_finite() => console.note(&shortfall),
+        _ => return Err(Failure::other(shortfall)),
+    }
+    Ok(())
+}
+
+fn describe(study: &Study, report: Option<&str>) -> Result<String, Failure> {
+    let mut lines: Vec<String> =
+        study.summary().into_iter().map(|(name, value)| format!("{name:11}{value}")).collect();
+    lines.push(format!("\n{}", study.table(PRINTED_STATES)?));
+    let hidden = study.problem.mdp.states().saturating_sub(PRINTED_STATES);
+    lines.extend((hidden > 0).then(|| format!("… and {hidden} more; --json and --out give all")));
+    lines.extend(report.map(|page| format!("\nReport: {page}")));
+    Ok(lines.join("\n"))
+}

@@ -1,0 +1,158 @@
+//! The solution as text, as a page and as CSV.
+
+use std::path::{Path, PathBuf};
+
+use windward_mdp::{Criterion, Goal, Status};
+use windward_report::{BarChart, Cell, Figure, LineChart, Report, Table, write_atomically};
+
+use super::{Label, Study};
+use crate::Error;
+
+const MAX_BARS: usize = 24;
+const MAX_PAGE_ROWS: usize = 200;
+
+impl Study<'_> {
+    /// The model, the criterion and how sure the answer is, as names with values.
+    pub fn summary(&self) -> Vec<(&'static str, String)> {
+        let (mdp, solution) = (&self.problem.mdp, &self.solution);
+        let pairs: usize = (0..mdp.states()).map(|state| mdp.actions(state)).sum();
+        let size = [
+            counted(mdp.states(), "state"),
+            counted(pairs, "action"),
+            counted(mdp.transitions(), "transition"),
+        ];
+        let effort =
+            format!("{} in {:.3} s", counted(solution.iterations(), "iteration"), self.solve_seconds);
+        vec![
+            ("Model", size.join(", ")),
+            ("Criterion", self.aim()),
+            ("Method", format!("{}, {effort}", solution.method())),
+            ("Status", solution.status().to_string()),
+            ("Error", self.accuracy()),
+        ]
+    }
+
+    fn aim(&self) -> String {
+        let (best, what) =
+            if self.problem.goal == Goal::Maximise { ("greatest", "reward") } else { ("least", "cost") };
+        match self.criterion {
+            Criterion::Average => format!("{best} long-run {what} per step (the gain)"),
+            Criterion::Discounted(discount) => {
+                format!("{best} total {what}, discounted by {discount} a step")
+            }
+            Criterion::Horizon { steps, discount } => {
+                let discounted =
+                    if discount < 1.0 { format!(", discounted by {discount} a step") } else { String::new() };
+                format!(
+                    "{best} total {what} over {}{discounted}; actions are the first step's",
+                    counted(steps, "step")
+                )
+            }
+            _ => format!("{best} total {what} until the run ends"),
+        }
+    }
+
+    fn accuracy(&self) -> String {
+        let (bound, what) = (self.solution.error_bound(), self.answer_name().to_lowercase());
+        if !bound.is_finite() {
+            return "no bound was reached".into();
+        }
+        // Rounded up, so that the figure shown is a bound too.
+        format!("at most {:.1e} in every {what}, for the optimum and for this policy", 1.05 * bound)
+    }
+
+    fn answer_name(&self) -> &'static str {
+        if self.criterion == Criterion::Average { "Gain" } else { "Value" }
+    }
+
+    /// The columns of numbers, by name.
+    fn numbers(&self) -> Vec<(&'static str, Vec<f64>)> {
+        let values = self.solution.values().to_vec();
+        match self.gains() {
+            Some(gains) => vec![("Gain", gains), ("Relative value", values)],
+            None => vec![("Value", values)],
+        }
+    }
+
+    fn choices(&self) -> impl Iterator<Item = (&Label, &Label)> {
+        self.problem.states().zip(self.problem.actions(self.solution.policy()))
+    }
+
+    /// The action and the worth of the first `rows` states.
+    ///
+    /// # Errors
+    /// If a value is not finite.
+    pub fn table(&self, rows: usize) -> Result<Table, Error> {
+        let numbers = self.numbers();
+        let mut table =
+            Table::new(["State", "Action"].into_iter().chain(numbers.iter().map(|column| column.0)));
+        // Enough decimals for the bound, which is rounded away only if it is tiny beside the values.
+        let decimals = (-(2.0 * self.solution.error_bound()).log10()).floor().clamp(6.0, 12.0) as u8;
+        let largest = numbers[0].1.iter().fold(0.0_f64, |most, number| most.max(number.abs()));
+        let decimals = if largest >= 0.01 || largest == 0.0 { 6 } else { decimals };
+        for (position, (state, action)) in self.choices().take(rows).enumerate() {
+            let cells = numbers.iter().map(|column| Cell::number(column.1[position], decimals));
+            table.row([state, action].map(|label| label.to_string().into()).into_iter().chain(cells))?;
+        }
+        Ok(table)
+    }
+
+    /// The page: the outcome, a chart of the values, and the policy.
+    ///
+    /// # Errors
+    /// If a figure cannot be drawn.
+    pub fn report(&self) -> Result<Report, Error> {
+        let mut report = Report::new(format!("Solution of {}", self.problem.name));
+        let headline = if self.solution.status() == Status::Converged { "Solved" } else { "Not converged" };
+        report.verdict(headline, format!("Error: {}.", self.accuracy())).key_values(self.summary());
+        self.problem.notes.iter().for_each(|note| _ = report.notice(note));
+        for (name, numbers) in self.numbers() {
+            report.figure(self.chart(name, &numbers)?)?;
+        }
+        report.heading("Policy").table(self.table(MAX_PAGE_ROWS)?);
+        if self.problem.mdp.states() > MAX_PAGE_ROWS {
+            report.paragraph(format!("These are the first {MAX_PAGE_ROWS} states; solution.csv has all."));
+        }
+        Ok(report)
+    }
+
+    fn chart(&self, name: &str, numbers: &[f64]) -> Result<Figure, Error> {
+        let (stem, caption) = (name.to_lowercase().replace(' ', "_"), format!("{name} of each state."));
+        if numbers.len() <= MAX_BARS {
+            let chart = BarChart::new(name, self.problem.states().map(Label::to_string));
+            return Ok(chart.series(name, numbers).figure(&stem, &caption)?);
+        }
+        let positions: Vec<f64> = (0..numbers.len()).map(|position| position as f64).collect();
+        Ok(LineChart::new("Position of the state", name)
+            .line(name, &positions, numbers)
+            .figure(&stem, &caption)?)
+    }
+
+    /// Writes the [page](Self::report) into `folder`, with every state in `solution.csv`. Returns the page's path.
+    ///
+    /// # Errors
+    /// If a figure cannot be drawn or a file cannot be written.
+    pub fn write(&self, folder: &Path) -> Result<PathBuf, Error> {
+        let (page, numbers) = (self.report()?.write(folder)?, self.numbers());
+        let names = numbers.iter().map(|column| format!(",{}", column.0.to_lowercase().replace(' ', "_")));
+        let mut csv = format!("state,action{}\n", String::from_iter(names));
+        for (position, (state, action)) in self.choices().enumerate() {
+            let cells = numbers.iter().map(|column| format!(",{:?}", column.1[position]));
+            csv += &format!("{},{}{}\n", csv_cell(state), csv_cell(action), String::from_iter(cells));
+        }
+        write_atomically(folder.join("solution.csv"), csv)?;
+        Ok(page)
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A name is quoted, and stands behind an apostrophe if a spreadsheet would take it for a formula.
+fn csv_cell(label: &Label) -> String {
+    let Label::Name(name) = label else { return label.to_string() };
+    let name = name.replace(char::is_control, " ").replace('"', "\"\"");
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("\"{guard}{name}\"")
+}
