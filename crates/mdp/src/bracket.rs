@@ -14,16 +14,16 @@ impl Bracket {
 
     /// The least interval that holds all the numbers. NaNs are passed over.
     #[inline(always)]
-    pub fn of(numbers: &[f64]) -> Self {
+    pub fn of<T: Copy + PartialOrd + From<f32> + Into<f64>>(numbers: &[T]) -> Self {
         let (chunks, rest) = numbers.as_chunks::<8>();
-        let (mut low, mut high) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+        let (mut low, mut high) = ([T::from(f32::INFINITY); 8], [T::from(f32::NEG_INFINITY); 8]);
         for chunk in chunks {
             low = std::array::from_fn(|lane| if chunk[lane] < low[lane] { chunk[lane] } else { low[lane] });
             high =
                 std::array::from_fn(|lane| if chunk[lane] > high[lane] { chunk[lane] } else { high[lane] });
         }
-        let lanes = low.into_iter().zip(high).map(|(low, high)| Self { low, high });
-        lanes.chain(rest.iter().copied().map(Self::point)).fold(Self::EMPTY, Self::hull)
+        let lanes = low.into_iter().zip(high).map(|(low, high)| Self { low: low.into(), high: high.into() });
+        lanes.chain(rest.iter().map(|&number| Self::point(number.into()))).fold(Self::EMPTY, Self::hull)
     }
 
     /// The least interval that holds both.

@@ -18,7 +18,7 @@ pub struct StationaryLaw {
     pub shares: Vec<f64>,
     /// The probability that one more cycle would move, summed over the states of phase 0.
     pub imbalance: f64,
-    /// [`Status::Converged`] if the imbalance is at most 1e-12.
+    /// [`Status::Converged`] if the imbalance is at most 2e-12.
     pub status: Status,
 }
 

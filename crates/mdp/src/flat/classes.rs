@@ -1,8 +1,8 @@
 //! Several gains in a flat model: the shared solver, with each of its stages solved ahead by a faster method.
 
+use super::bounds::Bounds;
 use super::iterate::Iterate;
 use super::quotient::Quotient;
-use super::total::Bounds;
 use super::{Flat, methods};
 use crate::bracket::Bracket;
 use crate::graph::{NONE, Partition};

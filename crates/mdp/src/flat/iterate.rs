@@ -10,6 +10,8 @@ use crate::{Method, Solution, Status};
 
 /// States handed to a thread at a time.
 pub(super) const PIECE: usize = 1024;
+/// Self-loops are divided out up to this probability.
+const MOST_STAYING: f64 = 0.8;
 
 /// Relative values and a reward per step. Discounted values are `values + gain / (1 - discount)`,
 /// which keeps the numbers small.
@@ -24,6 +26,8 @@ pub(super) struct Iterate<'a> {
     pub policy: Vec<u32>,
     /// What the last pass proved.
     pub proof: Proof,
+    /// Values this far above the last state's are of no use, and policy iteration gives up.
+    pub ceiling: f64,
 }
 
 /// The least and the greatest change bracket the answer (MacQueen, 1966; Odoni, 1969).
@@ -54,7 +58,16 @@ impl<'a> Iterate<'a> {
         let states = flat.len();
         let values = start.map_or_else(|| vec![0.0; states], <[f64]>::to_vec);
         let (change, policy) = (vec![0.0; states], vec![0; states]);
-        let mut at = Self { flat, discount, values, gain: 0.0, change, policy, proof: Proof::NOTHING };
+        let mut at = Self {
+            flat,
+            discount,
+            values,
+            gain: 0.0,
+            change,
+            policy,
+            proof: Proof::NOTHING,
+            ceiling: f64::INFINITY,
+        };
         if start.is_some() {
             at.centre();
             at.gain = backup(flat, 0, discount, &at.values).0 - at.values[0];
@@ -84,30 +97,56 @@ impl<'a> Iterate<'a> {
                 (self.change[state], self.policy[state]) = (worth - gain - self.values[state], action);
             }
         }
+        self.prove();
+    }
+
+    /// Whether some value has risen past the [`ceiling`](Self::ceiling).
+    pub fn has_run_away(&self) -> bool {
+        self.ceiling.is_finite()
+            && Bracket::of(&self.values).high - self.values[self.flat.len() - 1] > self.ceiling
+    }
+
+    /// Notes what the change proves.
+    pub fn prove(&mut self) {
         self.proof = vectorised(
             #[inline(always)]
-            || self.prove(),
+            || self.proof_of_change(),
         );
+    }
+
+    /// Backs up every state in place, so that news crosses the model in one go if it flows that way.
+    pub fn relax(&mut self, schedule: &Schedule, backwards: bool) {
+        let count = schedule.kept.len();
+        let kept = (0..count).map(|place| &schedule.kept[if backwards { count - 1 - place } else { place }]);
+        for state in schedule.eliminated.iter().chain(kept).map(|&state| state as usize) {
+            let (flat, old) = (self.flat, self.values[state]);
+            let settled = |pair: usize| {
+                let (mut ahead, mut staying) = (0.0, 0.0);
+                for (next, probability) in flat.moves.entries(pair) {
+                    ahead += probability * self.values[next];
+                    staying += if next == state { probability } else { 0.0 };
+                }
+                let change = flat.rewards[pair] - self.gain + self.discount * ahead - old;
+                change / (1.0 - self.discount * staying.min(MOST_STAYING))
+            };
+            self.values[state] += first_greatest(flat.pairs(state).map(settled)).0;
+        }
     }
 
     fn pass_in_pieces(&mut self) {
         let (flat, discount, gain, values) = (self.flat, self.discount, self.gain, &self.values[..]);
-        let from_nothing = values.iter().all(|&value| value == 0.0);
         let pieces = self.change.chunks_mut(PIECE).zip(self.policy.chunks_mut(PIECE)).enumerate();
         let threaded = worth_threads(flat.moves.nonzeros() / 4);
         for_each_piece(threaded, pieces, |(piece, (changes, actions))| {
             for ((change, action), state) in changes.iter_mut().zip(actions).zip(piece * PIECE..) {
-                let (worth, best) = match from_nothing {
-                    true => first_greatest(flat.rewards[flat.pairs(state)].iter().copied()),
-                    false => backup(flat, state, discount, values),
-                };
+                let (worth, best) = backup(flat, state, discount, values);
                 (*change, *action) = (worth - gain - values[state], best);
             }
         });
     }
 
     #[inline(always)]
-    fn prove(&self) -> Proof {
+    fn proof_of_change(&self) -> Proof {
         let (values, change) = (Bracket::of(&self.values), Bracket::of(&self.change));
         let all_finite =
             |numbers: &[f64]| numbers.iter().fold(true, |all, number| all & (number.abs() < 1e300));
@@ -154,7 +193,7 @@ fn backup(flat: &Flat, state: usize, discount: f64, values: &[f64]) -> (f64, u32
 }
 
 #[inline(always)]
-fn first_greatest(worths: impl Iterator<Item = f64>) -> (f64, u32) {
+pub(super) fn first_greatest(worths: impl Iterator<Item = f64>) -> (f64, u32) {
     let (mut best, mut chosen) = (f64::NEG_INFINITY, 0);
     for (worth, action) in worths.zip(0..) {
         chosen = std::hint::select_unpredictable(worth > best, action, chosen);

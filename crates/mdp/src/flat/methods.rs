@@ -12,12 +12,11 @@ use crate::end_components::end_components;
 use crate::monitor::Monitor;
 use crate::{Criterion, Error, Method, Solution, Status, program};
 
-/// Sweeps under one policy, and the share of the change at which they stop early.
+/// The most sweeps under one policy.
 const MAX_SWEEPS: usize = 50;
-const SWEPT_ENOUGH: f64 = 0.02;
 /// The default gives up sweeping if it foresees more sweeps than this, or has made this many passes.
-const SWEEP_BUDGET: f64 = 120.0;
-const TRIAL_PASSES: usize = 15;
+const SWEEP_BUDGET: f64 = 160.0;
+const TRIAL_PASSES: usize = 20;
 const TRIAL_SWEEPS: usize = 12;
 /// Policies are evaluated with at least this much discount, so that one with several recurrent
 /// classes has an answer. The next pass measures what that leaves, and the next step mends it.
@@ -26,6 +25,8 @@ const FIRST_CAUTION: f64 = 0.01;
 const CAUTION_DECAY: f64 = 0.25;
 /// Fruitless steps after which a method is given up.
 const MAX_STRIKES: usize = 4;
+/// Steps without halving the bracket after which Gauss-Seidel sweeps join in.
+const CRAWLING_STEPS: usize = 4;
 
 /// Why a method stopped, and which one it was by then.
 pub(super) type Stop = (Status, Method);
@@ -75,10 +76,10 @@ pub(super) fn run(at: &mut Iterate, method: Method, monitor: &mut Monitor) -> St
 
 /// Value iteration, or modified policy iteration.
 fn sweep(at: &mut Iterate, method: Method, monitor: &mut Monitor) -> Status {
-    let (schedule, mut sweeps) = (Schedule::by_phase(at.flat), Sweeps::new());
+    let mut sweeps = Sweeps::new(at);
     let (mut best_width, mut since_best) = (f64::INFINITY, 0);
     loop {
-        at.pass(&schedule);
+        sweeps.pass(at);
         if let Some(status) = at.proof.judged(monitor) {
             return status;
         }
@@ -89,7 +90,7 @@ fn sweep(at: &mut Iterate, method: Method, monitor: &mut Monitor) -> Status {
         }
         match method {
             Method::ValueIteration => sweeps.step(at),
-            _ => _ = sweeps.follow(at, MAX_SWEEPS, SWEPT_ENOUGH),
+            _ => _ = sweeps.follow(at, MAX_SWEEPS, 0.0),
         }
         at.centre();
     }
@@ -102,14 +103,14 @@ fn is_noise(at: &Iterate) -> bool {
 
 /// Modified policy iteration for as long as it promises to end soon, as it does on models that mix fast.
 fn try_sweeping(at: &mut Iterate, monitor: &mut Monitor) -> Option<Status> {
-    let (schedule, mut sweeps) = (Schedule::by_phase(at.flat), Sweeps::new());
+    let mut sweeps = Sweeps::new(at);
     for _ in 0..TRIAL_PASSES {
-        at.pass(&schedule);
+        sweeps.pass(at);
         if let Some(status) = at.proof.judged(monitor) {
             return Some(status);
         }
         let needed = monitor.target.width(at.proof.size).max(at.proof.rounding) / at.proof.width();
-        let rate = sweeps.follow(at, TRIAL_SWEEPS, SWEPT_ENOUGH.max(0.5 * needed));
+        let rate = sweeps.follow(at, TRIAL_SWEEPS, 0.7 * needed);
         at.centre();
         if rate.powf(SWEEP_BUDGET) > needed {
             break;
@@ -125,32 +126,69 @@ fn try_sweeping(at: &mut Iterate, monitor: &mut Monitor) -> Option<Status> {
 fn improve_policies(at: &mut Iterate, exact: bool, monitor: &mut Monitor) -> Option<Status> {
     let (eliminating, by_phase) = (Schedule::eliminating(at.flat), Schedule::by_phase(at.flat));
     let (schedule, mut caution, enough) =
-        if exact { (&by_phase, LEAST_CAUTION, 1e-10) } else { (&eliminating, FIRST_CAUTION, 0.03) };
-    let mut evaluation = Evaluation::new(&eliminating);
-    let (mut best, mut seen) = (at.clone(), HashSet::new());
-    let (mut best_width, mut strikes, mut was_accurate) = (f64::INFINITY, 0, true);
+        if exact { (&by_phase, LEAST_CAUTION, 1e-10) } else { (&eliminating, FIRST_CAUTION, 0.05) };
+    let (mut evaluation, mut history, mut was_accurate) =
+        (Evaluation::new(&eliminating), History::new(), true);
     loop {
         at.pass(schedule);
-        let width = at.proof.width();
-        if let Some(status) = at.proof.judged(monitor) {
-            if best_width < width {
-                *at = best;
-            }
-            return Some(status);
+        let stop = at.proof.judged(monitor).or(at.has_run_away().then_some(Status::PrecisionLimit));
+        if stop.is_some() {
+            history.restore_best(at);
+            return stop;
         }
-        // Policy iteration may widen the bracket for long, but never meets a policy twice.
-        let is_new = seen.insert(BuildHasherDefault::<DefaultHasher>::default().hash_one(&at.policy));
-        if width < 0.9 * best_width {
-            (best_width, strikes) = (width, 0);
-            best.clone_from(at);
-        } else if caution <= LEAST_CAUTION.max(1.0 - at.discount) {
-            strikes += usize::from(!is_new || !was_accurate || is_noise(at));
-        }
-        if strikes > MAX_STRIKES || !width.is_finite() {
-            *at = best;
-            return (best_width.is_finite() && is_noise(at)).then_some(Status::PrecisionLimit);
+        history.note(at, caution <= LEAST_CAUTION.max(1.0 - at.discount), was_accurate);
+        if history.strikes > MAX_STRIKES || !at.proof.width().is_finite() {
+            history.restore_best(at);
+            return (at.proof.width().is_finite() && is_noise(at)).then_some(Status::PrecisionLimit);
         }
         was_accurate = evaluation.correct(at, &schedule.kept, at.discount.min(1.0 - caution), enough);
+        if !exact && history.is_crawling && history.strikes == 0 {
+            at.relax(schedule, false);
+            at.relax(schedule, true);
+        }
         caution = (caution * CAUTION_DECAY).max(LEAST_CAUTION);
+    }
+}
+
+/// How policy iteration is getting on.
+struct History<'a> {
+    best: Option<Iterate<'a>>,
+    /// Hashes of the policies met.
+    seen: HashSet<u64>,
+    strikes: usize,
+    /// The width when the bracket last halved, and the steps since.
+    halved: (f64, usize),
+    /// Whether better actions spread only a few states a step, as along a corridor.
+    is_crawling: bool,
+}
+
+impl<'a> History<'a> {
+    fn new() -> Self {
+        Self { best: None, seen: HashSet::new(), strikes: 0, halved: (f64::INFINITY, 0), is_crawling: false }
+    }
+
+    fn best_width(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.proof.width())
+    }
+
+    /// Steps count against the method only once they are `in_earnest`, without extra discount.
+    fn note(&mut self, at: &Iterate<'a>, in_earnest: bool, was_accurate: bool) {
+        // Policy iteration may widen the bracket for long, but never meets a policy twice.
+        let is_new = self.seen.insert(BuildHasherDefault::<DefaultHasher>::default().hash_one(&at.policy));
+        let width = at.proof.width();
+        if width < 0.9 * self.best_width() {
+            (self.best, self.strikes) = (Some(at.clone()), 0);
+        } else if in_earnest {
+            self.strikes += usize::from(!is_new || !was_accurate || is_noise(at));
+        }
+        self.halved =
+            if width < 0.5 * self.halved.0 { (width, 0) } else { (self.halved.0, self.halved.1 + 1) };
+        self.is_crawling |= self.halved.1 >= CRAWLING_STEPS;
+    }
+
+    fn restore_best(self, at: &mut Iterate<'a>) {
+        if let Some(best) = self.best.filter(|best| best.proof.width() < at.proof.width()) {
+            *at = best;
+        }
     }
 }

@@ -3,12 +3,15 @@
 //! One iteration serves the discounted criterion, and the average one where all states share a gain.
 //! Several gains, and totals, are reduced to it through end components.
 
+mod bounds;
+mod chain;
 mod classes;
 mod evaluation;
 mod iterate;
 mod methods;
 mod quotient;
 mod schedule;
+mod screen;
 mod sweeps;
 mod total;
 

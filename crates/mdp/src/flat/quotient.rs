@@ -1,8 +1,9 @@
 //! Smaller models made from end components: one alone, or each shrunk to a node.
 
 use super::Flat;
-use crate::end_components::stays;
+use crate::end_components::{end_components_among, stays};
 use crate::graph::{NONE, Partition};
+use crate::rows::Rows;
 
 /// The model in which each component is one node, which may stop. Stopping leads to the *sink*,
 /// the last node.
@@ -59,6 +60,34 @@ impl Flat {
     pub(crate) fn push_certain(&mut self, reward: f64, next: usize) {
         self.rewards.push(reward);
         self.moves.push([(next, 1.0)]);
+    }
+
+    /// The sets of states in which a run can stay for ever on actions that pay 0.
+    pub(super) fn resting_places(&self) -> Partition {
+        end_components_among(&self, |state, action| self.reward(state, action) == 0.0)
+    }
+
+    /// The model in which moving within a group is free, so that no total is lower.
+    pub(super) fn merged(&self, groups: &Partition) -> Self {
+        let (mut merged, mut row) = (Self::default(), Vec::new());
+        for members in groups.members() {
+            for pair in members.iter().flat_map(|&state| self.pairs(state as usize)) {
+                row.clear();
+                row.extend(
+                    self.moves.entries(pair).map(|(next, chance)| (groups.labels[next] as usize, chance)),
+                );
+                merged.moves.push_scaled(&mut row);
+                merged.rewards.push(self.rewards[pair]);
+            }
+            merged.close_state();
+        }
+        merged.finished(1, 2.0 * self.rounding)
+    }
+
+    /// A state with an action that pays and never leaves the state's group.
+    pub(super) fn loop_for_profit(&self, labels: &[u32]) -> Option<usize> {
+        let profits = |state, action| self.reward(state, action) > 0.0 && stays(&self, labels, state, action);
+        (0..self.len()).find(|&state| (0..self.actions(state)).any(|action| profits(state, action)))
     }
 
     /// One end component, with the actions that stay in it. `members` are in rising order.

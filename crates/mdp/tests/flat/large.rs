@@ -1,5 +1,6 @@
 //! Models too large to enumerate, of shapes that need each of the linear solvers.
 
+use rand::RngExt;
 use windward_mdp::Criterion::{Average, Discounted, Total};
 use windward_mdp::{Criterion, Mdp, Method, Model, Options, Solution, Status};
 
@@ -73,15 +74,8 @@ fn a_long_queue_with_a_choice_of_service_is_solved() {
 #[test]
 fn a_slippery_grid_is_crossed() {
     let side = 40_usize;
-    let towards = |state: usize, way: usize| {
-        let (row, column) = (state / side, state % side);
-        let (row, column) =
-            [(row + 1, column), (row, column + 1), (row.max(1) - 1, column), (row, column.max(1) - 1)]
-                [way % 4];
-        row.min(side - 1) * side + column.min(side - 1)
-    };
     let slipping = |state, way: usize| {
-        [(0, 0.8), (1, 0.1), (3, 0.1)].map(|(turn, chance)| (towards(state, way + turn), chance))
+        [(0, 0.8), (1, 0.1), (3, 0.1)].map(|(turn, chance)| (neighbour(side, state, way + turn), chance))
     };
     let mut table: crate::Table = (0..side * side)
         .map(|state| (0..4).map(|way| (-1.0, slipping(state, way).into())).collect())
@@ -96,10 +90,80 @@ fn a_slippery_grid_is_crossed() {
 
 #[test]
 fn answers_do_not_depend_on_the_number_of_threads() {
-    let mdp = model(garnet(30_000, 2, 6, 6));
+    let mdp = model(garnet(50_000, 2, 6, 6));
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| solved_quickly(&mdp, Discounted(0.99), 20))
     });
     assert!(one == three);
+}
+
+#[test]
+fn a_prize_at_the_end_of_a_long_river_is_found_in_few_passes() {
+    let last = 5000;
+    let swim = |state: usize| {
+        let back = state.saturating_sub(1);
+        let upstream = vec![(last.min(state + 1), 0.6), (state, 0.35), (back, 0.05)];
+        vec![go(0.005 * f64::from(state == 0), back), (f64::from(state == last), upstream)]
+    };
+    let mdp = model((0..=last).map(swim).collect());
+    let solution = mdp.solve(Discounted(0.999), &Options::default().with_max_iterations(200)).unwrap();
+    let residual = mdp.residual(Discounted(0.999), solution.values()).unwrap();
+    assert!(solution.status() == Status::Converged && residual.high.max(-residual.low) < 1e-9);
+    assert!(solution.policy()[0] == 0 && solution.policy()[last / 2] == 1);
+}
+
+/// Safe moves can wander here for far longer than floating point can count.
+#[test]
+fn the_chance_of_crossing_a_large_frozen_lake_is_certified() {
+    let side = 40;
+    for seed in 0..3 {
+        let rng = &mut crate::random::rng(seed);
+        let skate = |state: usize, way: usize| {
+            let row = [0, 1, 3].map(|turn| (neighbour(side, state, way + turn), 1.0 / 3.0));
+            (row.iter().filter(|entry| entry.0 == 0).map(|entry| entry.1).sum(), row.into())
+        };
+        let actions = |state| match state == 0 || (state > 3 * side && rng.random_bool(0.08)) {
+            true => vec![go(0.0, state)],
+            false => (0..4).map(|way| skate(state, way)).collect(),
+        };
+        let mdp = model((0..side * side).map(actions).collect());
+        let solution = mdp.solve(Total, &Options::default().with_max_iterations(2000)).unwrap();
+        assert_eq!(solution.status(), Status::Converged, "{seed}");
+        // No finite horizon does better, and the policy earns what is claimed.
+        let hurried = mdp.solve(Criterion::horizon(2000), &Options::default()).unwrap();
+        assert!(
+            hurried
+                .values()
+                .iter()
+                .zip(solution.values())
+                .all(|(early, late)| *early <= late + solution.error_bound())
+        );
+        let earned = mdp.evaluate(Total, solution.policy(), &Options::default()).unwrap();
+        assert!(
+            distance(earned.values(), solution.values()) <= earned.error_bound() + solution.error_bound()
+        );
+    }
+}
+
+#[test]
+fn skipping_actions_never_hides_a_better_one() {
+    for (seed, method) in (0..6).zip([Method::Auto, Method::ValueIteration].into_iter().cycle()) {
+        let mdp = model(garnet(2500, 8, 2 + seed as usize, seed));
+        for passes in [2, 3, 5, 8, 1000] {
+            let options = Options::default().with_method(method).with_max_iterations(passes);
+            let solution = mdp.solve(Average, &options).unwrap();
+            let (residual, gain) =
+                (mdp.residual(Average, solution.values()).unwrap(), solution.gain(0).unwrap());
+            assert!((residual.high - gain).max(gain - residual.low) <= solution.error_bound() + 1e-13);
+        }
+    }
+}
+
+/// The cell of a square grid one step away, or the same one at an edge.
+fn neighbour(side: usize, state: usize, way: usize) -> usize {
+    let (row, column) = (state / side, state % side);
+    let (row, column) =
+        [(row + 1, column), (row, column + 1), (row.max(1) - 1, column), (row, column.max(1) - 1)][way % 4];
+    row.min(side - 1) * side + column.min(side - 1)
 }
