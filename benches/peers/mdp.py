@@ -130,7 +130,7 @@ CASES: dict[str, tuple[Callable[[], Flat], float | None, list[tuple[str, int]]]]
     "garnet": (garnet, 0.99, FAST_MIXING),
     "forest": (forest, 0.99, [*FAST_MIXING, HOWARD]),
     "dot1": (partial(dot500pro.flat, 1), 0.999, SLOW_MIXING),
-    "dot2": (partial(dot500pro.flat, 2), 0.999, SLOW_MIXING),
+    "dot2": (partial(dot500pro.flat, 2), 0.999, SLOW_MIXING[:2]),
     "grid": (grid, 0.999, [("mpi", 20), ("mpi", 100), VALUE_ITERATION]),
     "queue": (queue, 0.999, SLOW_MIXING),
     "dot1-average": (partial(dot500pro.flat, 1), None, []),

@@ -80,6 +80,7 @@ fn a_bad_model_is_refused_by_line_state_and_action() {
         .refuses("solve m.csv --total", &["line 3", "state 1 has no action", "pays 0"]);
     table("0,0,0,1,-inf").refuses("solve m.csv --average", &["state 0 has no action that is available"]);
     table("0,0,0,1,0 1,,0,1,0").refuses("solve m.csv --average", &["line 3", "\"action\"", "is empty"]);
+    table("a,x,A,1,0").refuses("solve m.csv --total", &["\"a\" and \"A\" are different names"]);
     table("a,x,a,1,1").refuses("solve m.csv --total", &["state \"a\"", "not finite"]);
 }
 
@@ -156,7 +157,7 @@ fn a_sparse_table_of_100_000_states_is_solved() {
 fn a_spreadsheet_of_costs_is_minimised() {
     let scratch = Scratch::new();
     let rows = "\u{feff}Commute\r\n\r\nCost;State;Action;Next State;Probability\r\n30;Höme;walk;work;1\r\n\
-        8,5;Höme;bus;work;0,5\r\n8,5;Höme;bus;Höme;0,5\r\n0;work;stay;work;1\r\n";
+        8,5;Ho\u{308}me;bus;work;0,5\r\n8,5;Höme;bus;Höme;0,5\r\n0;work;stay;work;1\r\n";
     scratch.write("m.csv", rows);
     let result = scratch.json("solve m.csv --total");
     assert_near(&result, "values", &[17.0, 0.0]);

@@ -3,6 +3,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
+use unicode_normalization::UnicodeNormalization;
 use windward_series::TableRow;
 
 /// Longer names are surely a wrong column or a lost quotation mark.
@@ -57,7 +58,10 @@ pub(super) struct Vocabulary {
 impl Vocabulary {
     /// The index of a cell's text.
     pub fn read(&mut self, row: &TableRow, column: usize) -> Result<u32, windward_series::Error> {
-        let text = row.text(column);
+        // An accent typed on one system and pasted from another is the same name.
+        let cell = row.text(column);
+        let composed: Option<String> = (!cell.is_ascii()).then(|| cell.nfc().collect());
+        let text = composed.as_deref().unwrap_or(cell);
         if let Some(&index) = self.index.get(text) {
             return Ok(index);
         }

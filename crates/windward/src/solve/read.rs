@@ -1,5 +1,6 @@
 //! From the rows of a table to a model.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use windward_mdp::{Builder, Goal, Mdp};
@@ -168,9 +169,19 @@ impl Outcomes {
             }
             _ => (None, ""),
         };
+        let twins = twins(&self.states).or_else(|| twins(&self.actions)).unwrap_or_default();
         let line = row.map(|row| format!(", line {}", row.line)).unwrap_or_default();
-        Error::Record { source_name: format!("{file}{line}"), fault: format!("{error}{advice}") }
+        Error::Record { source_name: format!("{file}{line}"), fault: format!("{error}{advice}{twins}") }
     }
+}
+
+/// A hint at the likely cause of an error, if two names differ only in letter case.
+fn twins(labels: &[Label]) -> Option<String> {
+    let mut seen = HashMap::new();
+    labels.iter().filter(|label| matches!(label, Label::Name(_))).find_map(|label| {
+        let other = seen.insert(label.to_string().to_lowercase(), label)?;
+        Some(format!(". Note that {other:?} and {label:?} are different names"))
+    })
 }
 
 /// A warning if the states are numbers that are not their own positions.

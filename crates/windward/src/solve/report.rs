@@ -86,10 +86,10 @@ impl Study<'_> {
         let numbers = self.numbers();
         let mut table =
             Table::new(["State", "Action"].into_iter().chain(numbers.iter().map(|column| column.0)));
-        // Enough decimals for the bound, which is rounded away only if it is tiny beside the values.
-        let decimals = (-(2.0 * self.solution.error_bound()).log10()).floor().clamp(6.0, 12.0) as u8;
+        // Values too small for six decimals get more, if the bound supports them.
+        let proven = (-(2.0 * self.solution.error_bound()).log10()).floor().clamp(6.0, 12.0) as u8;
         let largest = numbers[0].1.iter().fold(0.0_f64, |most, number| most.max(number.abs()));
-        let decimals = if largest >= 0.01 || largest == 0.0 { 6 } else { decimals };
+        let decimals = if largest >= 0.01 || largest == 0.0 { 6 } else { proven };
         for (position, (state, action)) in self.choices().take(rows).enumerate() {
             let cells = numbers.iter().map(|column| Cell::number(column.1[position], decimals));
             table.row([state, action].map(|label| label.to_string().into()).into_iter().chain(cells))?;
