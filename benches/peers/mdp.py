@@ -60,7 +60,7 @@ def grid(side: int = 200) -> Flat:
     cells = np.stack(
         [(row + down).clip(0, side - 1) * side + (column + right).clip(0, side - 1) for down, right in ways], 1
     )
-    following, rewards = cells[:, (np.arange(4)[:, None] + [0, 1, 3]) % 4], -np.ones((side * side, 4))
+    following, rewards = cells[:, np.add.outer(np.arange(4), [0, 1, 3]) % 4], -np.ones((side * side, 4))
     following[0], rewards[0] = 0, 0
     return from_outcomes(following, [0.8, 0.1, 0.1], rewards)
 

@@ -13,6 +13,8 @@ use crate::sparse::{Sparse, expectation};
 
 /// Chains this small are eliminated at once.
 const SMALL: usize = 100;
+/// GMRES is slow after this many steps, and fails after this many.
+const SLOW_STEPS: usize = 60;
 const MAX_STEPS: usize = 1500;
 /// An operation of elimination takes as long as this many of a sweep.
 const ELIMINATION_COST: usize = 4;
@@ -122,10 +124,9 @@ impl<'a> Evaluation<'a> {
             if is_accurate {
                 break;
             }
-            if gmres.steps >= 60 && self.spent > self.patience {
-                if let Some(correction) = self.eliminate(change, discount) {
-                    return correction;
-                }
+            let is_slow = gmres.steps >= SLOW_STEPS && self.spent > self.patience;
+            if is_slow && let Some(correction) = self.eliminate(change, discount) {
+                return correction;
             }
         }
         let moved = dot(sweep.run(&self.chain, &gmres.solution, |row| change[row]), &unit)

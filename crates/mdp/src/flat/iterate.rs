@@ -97,7 +97,7 @@ impl<'a> Iterate<'a> {
                 (self.change[state], self.policy[state]) = (worth - gain - self.values[state], action);
             }
         }
-        self.prove();
+        self.prove(0.0);
     }
 
     /// Whether some value has risen past the [`ceiling`](Self::ceiling).
@@ -106,11 +106,11 @@ impl<'a> Iterate<'a> {
             && Bracket::of(&self.values).high - self.values[self.flat.len() - 1] > self.ceiling
     }
 
-    /// Notes what the change proves.
-    pub fn prove(&mut self) {
+    /// Notes what the change proves, if better actions could add at most `overlooked` to it.
+    pub fn prove(&mut self, overlooked: f64) {
         self.proof = vectorised(
             #[inline(always)]
-            || self.proof_of_change(),
+            || self.proof_of_change(overlooked),
         );
     }
 
@@ -146,13 +146,14 @@ impl<'a> Iterate<'a> {
     }
 
     #[inline(always)]
-    fn proof_of_change(&self) -> Proof {
+    fn proof_of_change(&self, overlooked: f64) -> Proof {
         let (values, change) = (Bracket::of(&self.values), Bracket::of(&self.change));
         let all_finite =
             |numbers: &[f64]| numbers.iter().fold(true, |all, number| all & (number.abs() < 1e300));
         if !(all_finite(&self.values) && all_finite(&self.change)) {
             return Proof::NOTHING;
         }
+        let change = Bracket { high: change.high + overlooked, ..change };
         let horizon = if self.discount < 1.0 { 1.0 / (1.0 - self.discount) } else { 1.0 };
         // An action's reward enters its rounding only through its worth, so a large penalty on an
         // action that is not taken costs no accuracy.

@@ -79,7 +79,7 @@ fn sweep(at: &mut Iterate, method: Method, monitor: &mut Monitor) -> Status {
     let mut sweeps = Sweeps::new(at);
     let (mut best_width, mut since_best) = (f64::INFINITY, 0);
     loop {
-        sweeps.pass(at);
+        sweeps.pass(at, false);
         if let Some(status) = at.proof.judged(monitor) {
             return status;
         }
@@ -105,7 +105,7 @@ fn is_noise(at: &Iterate) -> bool {
 fn try_sweeping(at: &mut Iterate, monitor: &mut Monitor) -> Option<Status> {
     let mut sweeps = Sweeps::new(at);
     for _ in 0..TRIAL_PASSES {
-        sweeps.pass(at);
+        sweeps.pass(at, true);
         if let Some(status) = at.proof.judged(monitor) {
             return Some(status);
         }

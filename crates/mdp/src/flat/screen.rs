@@ -12,6 +12,13 @@ use crate::bracket::Bracket;
 use crate::kernel::{for_each_piece, worth_threads};
 use crate::sparse::expectation;
 
+/// Models with more transitions than this do not fit the processor's caches.
+const LARGE: usize = 1_000_000;
+/// A policy is in flux if the last pass changed this share of its actions.
+const IN_FLUX: f64 = 0.03;
+/// A hurried pass lowers its ceiling by this share of the way from the greatest value to the mean.
+const OVERLOOKED: f64 = 0.8;
+
 pub(super) struct Screen {
     schedule: Schedule,
     pub pieces: Vec<Piece>,
@@ -44,7 +51,10 @@ impl Screen {
     }
 
     /// Does what [`Iterate::pass`] does by phase, but for the choice among tied actions.
-    pub fn pass(&mut self, at: &mut Iterate) {
+    ///
+    /// If it `may_hurry`, then while a large model's policy is still in flux it passes over actions
+    /// that would need far better next states than average to win, and proves a wider bracket.
+    pub fn pass(&mut self, at: &mut Iterate, may_hurry: bool) {
         let flat = at.flat;
         if flat.period > 1 {
             at.pass(&self.schedule);
@@ -54,17 +64,17 @@ impl Screen {
                 piece.changes = policy.len();
             });
         }
-        self.previous.iter_mut().zip(&at.values).for_each(|(old, new)| *old -= new);
-        let (moves, range) = (Bracket::of(&self.previous), Bracket::of(&at.values));
-        self.previous.copy_from_slice(&at.values);
-        self.travel +=
-            moves.width() + 2.0 * at.proof.rounding + 4.0 * f64::EPSILON * (self.travel + moves.magnitude());
+        self.note_travel(at);
+        let range = Bracket::of(&at.values);
+        let hurries = may_hurry && flat.moves.nonzeros() > LARGE && self.unrest() > IN_FLUX;
+        let above_mean = || (range.high - at.values.iter().sum::<f64>() / flat.len() as f64).max(0.0);
+        let overlooked = if hurries { OVERLOOKED * above_mean() } else { 0.0 };
         let (discount, gain, values) = (at.discount, at.gain, &at.values[..]);
         let view = View {
             flat,
             discount,
             values,
-            most_ahead: discount * range.high,
+            most_ahead: discount * (range.high - overlooked),
             is_level: range.width() == 0.0,
             travel: self.travel,
         };
@@ -72,12 +82,23 @@ impl Screen {
         let threaded = worth_threads(flat.moves.nonzeros() / 8);
         for_each_piece(threaded, pieces.enumerate(), |(index, (piece, (worths, policy)))| {
             piece.improve(&view, index * PIECE, worths, policy);
+            if overlooked > 0.0 {
+                piece.sure_until.fill(f64::NEG_INFINITY);
+            }
             worths
                 .iter_mut()
                 .zip(&values[index * PIECE..])
                 .for_each(|(worth, value)| *worth = *worth - gain - value);
         });
-        at.prove();
+        at.prove(overlooked);
+    }
+
+    fn note_travel(&mut self, at: &Iterate) {
+        self.previous.iter_mut().zip(&at.values).for_each(|(old, new)| *old -= new);
+        let moves = Bracket::of(&self.previous);
+        self.previous.copy_from_slice(&at.values);
+        self.travel +=
+            moves.width() + 2.0 * at.proof.rounding + 4.0 * f64::EPSILON * (self.travel + moves.magnitude());
     }
 }
 

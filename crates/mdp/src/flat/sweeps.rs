@@ -30,8 +30,9 @@ impl Sweeps {
         Self { share: 1.0, last_span: f64::INFINITY, screen: Screen::new(at), change, ahead, absorbed }
     }
 
-    pub fn pass(&mut self, at: &mut Iterate) {
-        self.screen.pass(at);
+    /// See [`Screen::pass`].
+    pub fn pass(&mut self, at: &mut Iterate, may_hurry: bool) {
+        self.screen.pass(at, may_hurry);
     }
 
     /// Takes the change of the last pass.

@@ -149,7 +149,7 @@ fn the_chance_of_crossing_a_large_frozen_lake_is_certified() {
 #[test]
 fn skipping_actions_never_hides_a_better_one() {
     for (seed, method) in (0..6).zip([Method::Auto, Method::ValueIteration].into_iter().cycle()) {
-        let mdp = model(garnet(2500, 8, 2 + seed as usize, seed));
+        let mdp = model(garnet(if seed == 4 { 25_000 } else { 2500 }, 8, 2 + seed as usize, seed));
         for passes in [2, 3, 5, 8, 1000] {
             let options = Options::default().with_method(method).with_max_iterations(passes);
             let solution = mdp.solve(Average, &options).unwrap();
