@@ -19,6 +19,7 @@ const SPEED_LEAD: f64 = 0.05;
 /// A stopped turbine idles below this speed. Fully feathered, some rotors would run backwards.
 const IDLE_SPEED: f64 = 0.15;
 
+#[expect(clippy::large_enum_variant, reason = "there is only one, and a box would allocate in the loop")]
 enum Law {
     Pid(PidLoops),
     Optimal(Optimal),

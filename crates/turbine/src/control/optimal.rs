@@ -16,6 +16,7 @@ const TORQUE_LAG_S: f64 = 0.1;
 /// The speed that the predictive controller tries not to pass.
 const TOP_SPEED: f64 = 1.1;
 
+#[expect(clippy::large_enum_variant, reason = "there is only one, and a box would allocate in the loop")]
 enum Law {
     Regulator(StateFeedback<5, 2>),
     Predictive(Box<LinearMpc<5, 2>>),

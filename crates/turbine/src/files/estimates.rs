@@ -104,16 +104,17 @@ impl Estimator<'_> {
         Drivetrain { gear_ratio, rotor_inertia, generator_inertia, stiffness, damping }
     }
 
+    fn generator_kind(&mut self, gear_ratio: f64) -> GeneratorKind {
+        let (kind, name) =
+            if gear_ratio > 50.0 { (GeneratorKind::Dfig, "dfig") } else { (GeneratorKind::Pmsg, "pmsg") };
+        self.assumptions.push(format!("generator_kind = {name} is an estimate: usual at this gear ratio."));
+        kind
+    }
+
     fn generator(&mut self, gear_ratio: f64) -> Generator {
         let given = self.given;
         let shaft_hz = self.speed * gear_ratio / TAU;
-        let kind = given.generator_kind.unwrap_or_else(|| {
-            let (kind, name) =
-                if gear_ratio > 50.0 { (GeneratorKind::Dfig, "dfig") } else { (GeneratorKind::Pmsg, "pmsg") };
-            self.assumptions
-                .push(format!("generator_kind = {name} is an estimate: usual at this gear ratio."));
-            kind
-        });
+        let kind = given.generator_kind.unwrap_or_else(|| self.generator_kind(gear_ratio));
         // A DFIG runs about a sixth above synchronous speed at rated power.
         let (frequency, slip, voltage) = match kind {
             GeneratorKind::Dfig => (50.0, 1.17, 690.0),
@@ -132,24 +133,15 @@ impl Estimator<'_> {
         };
         let efficiency = self.typical("generator_efficiency", given.generator_efficiency, 0.95);
         let torque = self.power / (efficiency * self.speed * gear_ratio);
+        let (most, rate) = (given.generator_max_torque, given.generator_max_torque_rate);
         Generator {
             kind,
             efficiency,
             rated_voltage: self.typical("generator_rated_voltage", given.generator_rated_voltage, voltage),
             frequency,
             pole_pairs: pairs as u32,
-            max_torque: self.or(
-                "generator_max_torque",
-                given.generator_max_torque,
-                1.1 * torque,
-                "110% of rated",
-            ),
-            max_torque_rate: self.or(
-                "generator_max_torque_rate",
-                given.generator_max_torque_rate,
-                0.25 * torque,
-                "rated torque in 4 s",
-            ),
+            max_torque: self.or("generator_max_torque", most, 1.1 * torque, "110% of rated"),
+            max_torque_rate: self.or("generator_max_torque_rate", rate, 0.25 * torque, "rated torque in 4 s"),
         }
     }
 

@@ -25,18 +25,10 @@ impl Run {
         let machine = if self.turbine.generator.kind == GeneratorKind::Dfig { "DFIG" } else { "PMSG" };
         let targets: Vec<String> = self.targets_pu.iter().map(f64::to_string).collect();
         let (torque, travel) = (100.0 * self.whole_run.max_torque_of_limit, self.whole_run.pitch_travel_deg);
-        let rate_limit = self.turbine.pitch.max_rate.to_degrees();
+        let (law, rate_limit) = (self.controller.name(), self.turbine.pitch.max_rate.to_degrees());
         vec![
             ("Turbine", format!("{}: {masses}, {machine}, aerodynamics {}", self.turbine.name, self.aero)),
-            (
-                "Control",
-                format!(
-                    "{} at {:.2} rad/s, strategy {}",
-                    self.controller.name(),
-                    self.bandwidth_rad_s,
-                    self.strategy
-                ),
-            ),
+            ("Control", format!("{law} at {:.2} rad/s, strategy {}", self.bandwidth_rad_s, self.strategy)),
             ("Target", format!("{} of {} MW", targets.join(", then "), self.turbine.rated_power / 1e6)),
             (
                 "Time",
