@@ -38,6 +38,9 @@ impl<'a> Lines<'a> {
             let (line, limit) = (index as u64 + 1, MAX_LINE_BYTES as u64);
             return Err(Error::PastLimit { file: self.file.clone(), line, limit, unit: "bytes a line" });
         }
+        if !self.text.is_finished && self.buffer.trim().is_empty() {
+            return Err(self.past(MAX_LINE_BYTES as u64, "bytes above the data"));
+        }
         Ok(if self.text.is_finished { &self.buffer } else { &self.buffer[..end] })
     }
 

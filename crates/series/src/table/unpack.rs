@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::options::TableOptions;
+use super::options::{Limits, TableOptions};
 use super::workbook;
 use crate::error::{Error, Result};
 
@@ -78,12 +78,40 @@ pub(super) fn unpack<'a>(
         };
     }
     let (bytes, likely_size): (Box<dyn Read>, _) = if is_gzipped {
-        (Box::new(MultiGzDecoder::new(source)), size.map(|size| size.saturating_mul(8)))
+        (
+            Box::new(Gunzip {
+                decoder: MultiGzDecoder::new(source.take(u64::MAX)),
+                unpacked: 0,
+                limits: *limits,
+            }),
+            size.map(|size| size.saturating_mul(8)),
+        )
     } else {
         (Box::new(source), size)
     };
-    let limit = size.filter(|_| is_gzipped).map_or(most, |size| limits.unpacked_from(size));
-    Ok(Unpacked { bytes, limit, likely_size, is_sheet: false, note: None })
+
+    Ok(Unpacked { bytes, limit: most, likely_size, is_sheet: false, note: None })
+}
+
+/// Unpacks gzip, and stops as soon as it has given far more than it has read.
+struct Gunzip<R> {
+    decoder: MultiGzDecoder<io::Take<R>>,
+    unpacked: u64,
+    limits: Limits,
+}
+
+impl<R: Read> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.decoder.read(buffer)?;
+        self.unpacked += count as u64;
+        let limit = self.limits.unpacked_from(u64::MAX - self.decoder.get_ref().limit());
+        if self.unpacked > limit {
+            return Err(io::Error::other(format!(
+                "past the limit of {limit} unpacked bytes for its packed size"
+            )));
+        }
+        Ok(count)
+    }
 }
 
 /// Opens a workbook or a zip archive.

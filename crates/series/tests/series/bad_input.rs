@@ -82,6 +82,9 @@ fn limits_hold() {
     let defaults = ReadOptions::default();
     assert_refused("x".repeat(2 << 20), &defaults, "line 1: past the limit of 1048576 bytes a line");
     assert_refused("a,".repeat(20_000), &defaults, "16384 columns");
+    assert_refused("\n".repeat(2 << 20), &defaults, "bytes above the data");
+    let dates = format!("date{}\n2024-01-01{}\n", ",date".repeat(5000), ",20240101".repeat(5000));
+    assert_refused(dates, &defaults, "--column");
     let two_rows = options(|o| o.table.limits.rows = 2);
     assert!(read_bytes("a", b"t,ws\n0,5\n1,5\n", &two_rows).is_ok());
     assert_refused("t,ws\n0,5\n1,5\n2,5\n", &two_rows, "line 4: past the limit of 2 rows");

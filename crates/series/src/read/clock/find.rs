@@ -13,6 +13,8 @@ use crate::read::names::{Name, is_among};
 const UNIX_S: std::ops::Range<f64> = 1e8..4e9;
 /// The years 1927 to 2091 in a spreadsheet's days.
 const SERIAL_DAYS: std::ops::Range<f64> = 10_000.0..70_000.0;
+/// Each date costs a search of all columns for its time of day.
+const MAX_DATES: usize = 4;
 
 impl Clock {
     /// The clock of a file, from `only` that column if given, and never from the column of `value`.
@@ -27,20 +29,7 @@ impl Clock {
             columns.all().filter(|&at| only.map_or(Some(at) != value, |only| at == only)).collect();
         let named: Vec<_> =
             allowed.iter().copied().filter(|&at| only.is_some() || columns.names[at].is_time()).collect();
-        let dates = (text_date(columns, &allowed).into_iter())
-            .chain(named.iter().filter(|&&at| is_packed(columns, at)).map(|&at| DateFrom::Packed(at)))
-            .chain(parts::date(columns).filter(|date| only.is_none_or(|only| date.columns().contains(&only))))
-            .chain(named.iter().filter_map(|&at| counted_date(columns, at)));
-        let dials = allowed
-            .iter()
-            .filter(|&&at| columns.mostly(at, |cell| time_of_day(cell).or_else(|| duration(cell)).is_some()));
-        // `T` is more often a temperature than a time, when something else could be the time.
-        let mut counts = allowed.clone();
-        counts.sort_by_key(|&at| columns.names[at].0 == ["t"]);
-        let clocks: Vec<_> = (dates.map(|date| calendar(columns, date)))
-            .chain(counts.iter().filter_map(|&at| elapsed(columns, at, named.contains(&at))))
-            .chain(dials.map(|&column| Self::Dial { column }))
-            .collect();
+        let clocks = candidates(columns, &allowed, &named, only);
         // A date that never changes may be that of the export.
         let moves = |clock: &&Self| clock.columns().into_iter().any(|column| varies(columns, column));
         match (clocks.iter().find(moves).or(clocks.first()), step_s, named.first()) {
@@ -83,6 +72,24 @@ impl Clock {
     pub fn names_hour_ending(self, columns: &Columns) -> bool {
         self.columns().into_iter().any(|column| parts::is_hour_ending(&columns.headings[column].name))
     }
+}
+
+/// The clocks that the `allowed` columns could make, the likeliest first. The `named` say time.
+fn candidates(columns: &Columns, allowed: &[usize], named: &[usize], only: Option<usize>) -> Vec<Clock> {
+    let dates = (text_date(columns, allowed).into_iter())
+        .chain(named.iter().filter(|&&at| is_packed(columns, at)).map(|&at| DateFrom::Packed(at)))
+        .chain(parts::date(columns).filter(|date| only.is_none_or(|only| date.columns().contains(&only))))
+        .chain(named.iter().filter_map(|&at| counted_date(columns, at)));
+    let dials = allowed
+        .iter()
+        .filter(|&&at| columns.mostly(at, |cell| time_of_day(cell).or_else(|| duration(cell)).is_some()));
+    // `T` is more often a temperature than a time, when something else could be the time.
+    let mut counts = allowed.to_vec();
+    counts.sort_by_key(|&at| columns.names[at].0 == ["t"]);
+    (dates.take(MAX_DATES).map(|date| calendar(columns, date)))
+        .chain(counts.iter().filter_map(|&at| elapsed(columns, at, named.contains(&at))))
+        .chain(dials.map(|&column| Clock::Dial { column }))
+        .collect()
 }
 
 fn varies(columns: &Columns, column: usize) -> bool {
