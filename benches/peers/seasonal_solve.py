@@ -13,7 +13,7 @@ import numpy as np
 
 import seasonal_data
 
-TIME_LIMIT_S = 60.0
+TIME_LIMIT_S = 40.0
 # HiGHS is given costs in millions, on which its default tolerances are sensible.
 UNIT_USD = 1e6
 
@@ -44,7 +44,8 @@ def compare(name: str, arguments: tuple[object, ...], solvers: tuple[str, ...], 
         cost, seconds = highs(file, solver)
         outcome = "unfinished" if cost is None else f"cost differs by {abs(cost / ours['cost'] - 1):.1e}"
         ratio, whole = (seconds / (ours["solve_seconds"] + extra) for extra in (0, ours["tabulate_seconds"]))
-        print(f"  HiGHS {solver}: {seconds:.2f} s, {outcome}; ratio {ratio:,.0f}, with tabulation {whole:,.0f}")
+        outcome += "; ratio above" if cost is None else "; ratio"
+        print(f"  HiGHS {solver}: {seconds:.2f} s, {outcome} {ratio:,.0f}, with tabulation {whole:,.0f}")
 
 
 def main() -> None:

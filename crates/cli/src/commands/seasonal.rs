@@ -52,9 +52,10 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     options.harmonics.clone_from(&args.harmonics);
     options.transition_harmonics.clone_from(&args.transition_harmonics);
     console.progress("Reading the record");
-    let source = read(args)?;
+    let (source, assumed) = read(args)?;
     console.progress("Fitting the curves and the chain");
-    let fit = windward::seasonal::fit(&source, &args.periods, args.at_step, &options)?;
+    let mut fit = windward::seasonal::fit(&source, &args.periods, args.at_step, &options)?;
+    fit.notes.extend(assumed.map(String::from));
     let mut text = fit.summary()?;
     if let Some(folder) = &args.out {
         console.progress("Writing the report");
@@ -63,7 +64,8 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
     console.finish(&fit.json(), text)
 }
 
-fn read(args: &Args) -> Result<Source, Error> {
+/// The record, and what was assumed to read it.
+fn read(args: &Args) -> Result<(Source, Option<&'static str>), Error> {
     let mut options = args.read.options();
     options.quantity = if args.wind { Quantity::WindSpeed } else { Quantity::Other };
     let needs_no_time =
@@ -71,8 +73,11 @@ fn read(args: &Args) -> Result<Source, Error> {
     match Source::read(&args.files, &options) {
         Err(Error::Series(windward::series::Error::NoTime { .. })) if needs_no_time => {
             options.step_s = Some(1.0);
-            Source::read(&args.files, &options)
+            Ok((
+                Source::read(&args.files, &options)?,
+                Some("The file has no times, so each row counts as 1 s."),
+            ))
         }
-        read => read,
+        read => Ok((read?, None)),
     }
 }

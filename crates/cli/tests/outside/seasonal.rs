@@ -16,13 +16,16 @@ pub const TESTS: &[Test] = &[
     ("seasonal::the_backup_runs_on_new_england", the_backup_runs_on_new_england),
 ];
 
-/// A plain CSV file of what `row` makes of each line that has a number in its second cell.
-fn converted(file: &Path, header: &str, row: impl Fn(&[f64]) -> Option<String>) -> Source {
-    let (text, scratch) = (std::fs::read_to_string(file).unwrap(), Scratch::new());
-    let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect();
-    let rows = text.lines().map(numbers).filter(|cells: &Vec<f64>| !cells[1].is_nan());
-    scratch.write("plain.csv", header.to_owned() + &rows.filter_map(|cells| row(&cells)).collect::<String>());
-    Source::read(&[scratch.0.path().join("plain.csv")], &seasonal::any_quantity()).unwrap()
+/// Ohau, Pukaki and Tekapo together. The years after 2017 are copies of it.
+fn waitaki(folder: &Path) -> Source {
+    let text = std::fs::read_to_string(folder.join("hydro/new-zealand-weekly-inflows.csv")).unwrap();
+    let row = |(week, line): (usize, &str)| {
+        let cells: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        format!("{},{}\n", week * 604_800, cells[6] + cells[7] + cells[9])
+    };
+    let (rows, scratch) = (text.lines().skip(4).take(48 * 52).enumerate().map(row), Scratch::new());
+    scratch.write("waitaki.csv", "elapsed_s,inflow\n".to_owned() + &rows.collect::<String>());
+    Source::read(&[scratch.0.path().join("waitaki.csv")], &seasonal::any_quantity()).unwrap()
 }
 
 fn assert_costs(found: Backtest, expected: [f64; 4]) {
@@ -33,25 +36,18 @@ fn assert_costs(found: Backtest, expected: [f64; 4]) {
     );
 }
 
-/// Ohau, Pukaki and Tekapo together. The years after 2017 are copies of it.
 fn the_reservoir_runs_on_the_waitaki(folder: &Path) {
-    let inflow =
-        converted(&folder.join("hydro/new-zealand-weekly-inflows.csv"), "elapsed_s,inflow\n", |row| {
-            let weeks = 52.0 * (row[0] - 1970.0) + row[1] - 1.0;
-            (row[0] <= 2017.0).then(|| format!("{},{}\n", weeks * 604_800.0, row[6] + row[7] + row[9]))
-        });
-    let years = Years::of_inflow(&inflow, 168.0, InflowScale::MeanMw(1000.0), 0.3).unwrap();
+    let years = Years::of_inflow(&waitaki(folder), 168.0, InflowScale::MeanMw(1000.0), 0.3).unwrap();
     assert_eq!((years.training.cycles(), years.held_out.cycles()), (34.0, 14.0));
     let study = seasonal::plan_reservoir(&Reservoir::paper(), &years, &PlanningOptions::reservoir()).unwrap();
     assert!(study.duality.relative_gap() < 1e-8);
     assert_costs(study.backtest.unwrap(), [227.1, 225.7, 213.0, 209.6]);
 }
 
-/// The file's hours end at 1 to 24 o'clock.
 fn the_backup_runs_on_new_england(folder: &Path) {
-    let demand = converted(&folder.join("grid/iso-new-england-2003-2014.csv"), "time,demand\n", |row| {
-        Some(format!("{}-{:02}-{:02} {:02}:00,{}\n", row[1], row[2], row[3], row[5] - 1.0, row[6]))
-    });
+    let mut read = seasonal::any_quantity();
+    read.column = Some("demand".into());
+    let demand = Source::read(&[folder.join("grid/iso-new-england-2003-2014.csv")], &read).unwrap();
     let wind = Source::bundled(windward::data::ERA5_NEW_YORK_BIGHT, &ReadOptions::default()).unwrap();
     let mut farm = WindFarm::default();
     farm.clock_ahead_hours = 5.0;

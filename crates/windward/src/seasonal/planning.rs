@@ -17,6 +17,8 @@ use crate::Error;
 
 const RELATIVE_TOLERANCE: f64 = 5e-9;
 const MAX_VARIABLES: usize = 50_000_000;
+/// The probability that rounding may lose over a cycle; it grows with the steps and the bands.
+const MAX_IMBALANCE: f64 = 1e-9;
 const LP_TOLERANCE: f64 = 1e-7;
 
 /// Settings of a planning study.
@@ -150,7 +152,9 @@ fn study<P: Seasonal>(plant: &P, years: &Years, options: &PlanningOptions) -> Re
     let solve_seconds = start.elapsed().as_secs_f64();
     let (duality, rivals) =
         (plan.product().duality(plan.solution())?, Rivals::new(plant, &fit, options.seed)?);
-    converged(duality.occupation.status, "the occupation measure")?;
+    if duality.occupation.imbalance > MAX_IMBALANCE || duality.occupation.imbalance.is_nan() {
+        converged(duality.occupation.status, "the occupation measure")?;
+    }
     let cost = |gain: f64| -gain * chain.period() as f64;
     let modelled = Modelled {
         policy: -duality.primal,
