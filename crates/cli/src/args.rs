@@ -5,8 +5,19 @@ use std::path::PathBuf;
 use windward::Source;
 use windward::series::{DateOrder, DecimalMark, Quantity, ReadOptions, SpeedUnit, TableOptions};
 
+use crate::failure::Failure;
+
+/// Parses `--out`, so that a place that cannot be a folder is refused before the work.
+pub fn out_folder(text: &str) -> Result<PathBuf, String> {
+    let folder = PathBuf::from(text);
+    match folder.ancestors().find(|place| place.exists()) {
+        Some(place) if !place.is_dir() => Err(format!("{} is a file, not a folder", place.display())),
+        _ => Ok(folder),
+    }
+}
+
 /// How a table was saved, where the file does not show it.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Reading the file")]
 pub struct TableArgs {
     /// The sheet of a workbook, or the file in a zip archive [default: the one that holds the data]
@@ -44,7 +55,7 @@ fn separator(text: &str) -> Result<char, &'static str> {
 }
 
 /// How to read a record.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Reading the record")]
 pub struct ReadArgs {
     /// The column of values: its name, a height such as 80m, or "column 3" [default: the wind speed, or the only column]
@@ -76,6 +87,12 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
+    /// For wind given as numbers, on which these flags would have no effect.
+    pub fn refuse_without_record(&self) -> Result<(), Failure> {
+        let fault = "--unit, --column and the other flags for reading need a record as --wind; numbers are in m/s";
+        if *self == Self::default() { Ok(()) } else { Err(Failure::input(fault)) }
+    }
+
     /// The record of wind speeds, and that of a column of directions if one is named.
     pub fn speeds_and_directions(
         &self,

@@ -163,6 +163,9 @@ impl Args {
 type Shown = (Value, Vec<String>, Option<Report>);
 
 pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
+    if args.wind.is_empty() || args.wind_speed().is_some() {
+        args.read.refuse_without_record()?;
+    }
     console.progress("Running the plant");
     let (mut json, mut lines, report) = match &args.state {
         Some(state) => solve_once(args, state)?,
@@ -224,6 +227,7 @@ fn run_loop(args: &Args) -> Result<Shown, Failure> {
     json["cp_polynomial"] = json!(study.options.parameters.cp_polynomial);
     json["notes"] = json!(study.notes());
     let (headline, reason) = study.verdict();
+    json["verdict"] = json!(format!("{headline}. {reason}"));
     let mut lines = vec![format!("{headline}.\n{reason}\n\n{}\n{}", study.table()?, study.solver_summary())];
     lines.extend(study.notes().iter().map(|note| note.replace(char::is_control, " ")));
     Ok((json, lines, args.out.as_ref().map(|_| study.report()).transpose()?))

@@ -152,6 +152,9 @@ pub fn run(args: &Args, console: &Console) -> Result<(), Failure> {
 
 fn scenario(args: &Args, turbine: &Turbine) -> Result<Scenario, Failure> {
     let WindArgs { turbulence, seed, turn, from, direction_column } = &args.weather;
+    if numbers(&args.wind, ',').or(numbers(&args.wind, ':')).is_some() {
+        args.read.refuse_without_record()?;
+    }
     let mut scenario = match (numbers(&args.wind, ','), numbers(&args.wind, ':').as_deref()) {
         (Some(_), _) | (_, Some(_)) if from.is_some() || direction_column.is_some() => {
             return Err(Failure::input("--from and --direction-column need a record as --wind"));

@@ -1,6 +1,15 @@
 use crate::support::Scratch;
 
 #[test]
+fn an_out_folder_that_is_a_file_is_refused_before_the_work() {
+    let scratch = Scratch::new();
+    scratch.write("taken", "");
+    for command in ["plan", "forecast x.csv", "solve x.csv --average", "rotor nrel5mw --table", "hybrid --case gale"] {
+        scratch.refuses(&format!("{command} --out taken/deeper"), &["taken is a file"]);
+    }
+}
+
+#[test]
 fn every_command_has_examples_and_is_completed_in_every_shell() {
     let scratch = Scratch::new();
     let help = scratch.text("--help");

@@ -59,10 +59,20 @@ fn a_rotors_table_drives_the_plant() {
 }
 
 #[test]
+fn leaving_the_pumps_envelope_or_the_rotors_table_is_said() {
+    let scratch = Scratch::new();
+    assert!(!scratch.text("hybrid --wind 9 --seconds 20").contains("envelope"));
+    assert!(scratch.text("hybrid --wind 9 --flow 1100 --seconds 20").contains("envelope of"));
+    scratch.text("rotor nrel5mw --table --pitch-range 0:4:1 --out narrow");
+    assert!(scratch.text("hybrid --case gale --cp-table narrow/Cp_Ct_Cq.txt").contains("ends at a pitch of 4°"));
+}
+
+#[test]
 fn bad_input_is_refused() {
     let scratch = Scratch::new();
     scratch.write("wind.csv", gusty_csv(100, 1));
     scratch.write("crossed.toml", "battery_range_kwh = [5, 1]");
+    scratch.write("wide.toml", "rotor_radius_m = 80");
     scratch.write("light.toml", "rotor_inertia_kg_m2 = 1\ngenerator_inertia_kg_m2 = 0");
     for (arguments, causes) in [
         ("--case breeze", &["breeze", "gentle"][..]),
@@ -73,6 +83,8 @@ fn bad_input_is_refused() {
         (&format!("--state {STATE} --wind -3"), &["wind", "-3"]),
         (&format!("--state {STATE} --wind wind.csv"), &["one speed"]),
         (&format!("--state {STATE} --wind 9 --estimator"), &["--estimator"]),
+        ("--wind 9 --unit knots", &["record"]),
+        ("--case fresh --plant wide.toml", &["rotor_area_m2", "20106"]),
         ("--wind nan", &["wind", "NaN"]),
         ("--wind 9 --flow -1", &["flow"]),
         ("--wind 9 --seconds 1e9", &["86400"]),

@@ -52,6 +52,8 @@ fn a_table_written_for_rosco_can_be_simulated() {
         )
     };
     assert!((power("rotor/Cp_Ct_Cq.txt") - power("bem")).abs() < 1e-3);
+    scratch.text("rotor nrel5mw --table --pitch-range 0:4:1 --out narrow");
+    scratch.refuses("turbine nrel5mw --wind 18 --seconds 60 --aero narrow/Cp_Ct_Cq.txt", &["narrow", "ends at a pitch of 4°"]);
 }
 
 #[test]
@@ -62,6 +64,7 @@ fn bad_input_is_named() {
         ("--wind NaN", "NaN"),
         ("--wind 8:9:10", "ramp"),
         ("--wind gone.csv", "gone.csv"),
+        ("--wind 8 --unit knots", "record"),
         ("--wind 8 --from 5", "record"),
         ("--wind 8 --target -0.1", "power target"),
         ("--wind 8 --target 5000000", "share of rated power"),

@@ -206,6 +206,11 @@ impl Parameters {
         at_most!(preferred_flow_curve, least_flow_curve);
         at_most!(start_pitch_deg, max_pitch_deg);
         at_most!(min_rotor_speed_rad_per_s, start_rotor_speed_rad_per_s);
+        let disc_m2 = std::f64::consts::PI * self.rotor_radius_m.powi(2);
+        if (self.rotor_area_m2 / disc_m2 - 1.0).abs() > 0.05 {
+            let fault = format!("must be within 5% of the {disc_m2:.0} m² that rotor_radius_m sweeps");
+            return Err(Refusal::new("rotor_area_m2", self.rotor_area_m2, fault));
+        }
         let [empty, full] = self.battery_range_kwh;
         if !(empty..=full).contains(&self.start_battery_kwh) {
             let fault = format!("must be within battery_range_kwh, which is {empty} to {full}");

@@ -19,6 +19,7 @@ mod rule;
 mod scenario;
 mod study;
 mod totals;
+mod validity;
 
 pub use closed_loop::{Decision, Run};
 pub use options::{Estimator, Options, cp_table};

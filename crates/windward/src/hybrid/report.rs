@@ -108,6 +108,9 @@ impl Study {
                     &format!(" Under {name} the battery is below empty for {:.1} s.", totals.battery_empty_s);
             }
         }
+        for warning in self.envelope_note().into_iter().chain(self.table_note()) {
+            reason += &format!(" {warning}");
+        }
         (headline, reason)
     }
 

@@ -112,6 +112,21 @@ pub fn run(
     options: &SimulationOptions,
     progress: &dyn Fn(&str),
 ) -> Result<Run, Error> {
+    let (name, table_end) = (parts.aero_name.clone(), parts.table_end);
+    let run = run_unchecked(turbine, parts, scenario, options, progress);
+    match table_end {
+        Some(end) => parts::within_table(run, name, end),
+        None => run,
+    }
+}
+
+fn run_unchecked(
+    turbine: &Turbine,
+    parts: Parts,
+    scenario: &Scenario,
+    options: &SimulationOptions,
+    progress: &dyn Fn(&str),
+) -> Result<Run, Error> {
     scenario.validate()?;
     let model = TurbineModel::new(turbine, parts.plant)?;
     let model = model.clone().with_drivetrain(options.drivetrain.unwrap_or(model.drivetrain()));

@@ -7,9 +7,11 @@ use windward_turbine::{
     Aerodynamics, Bem, OperatingPoint, Reading, Strategy, StrategyKind, Table, Turbine, WindForecast,
 };
 
+use super::Run;
 use crate::Error;
 use crate::learning::{is_weights, load_agent, load_forecast, load_surrogate};
 
+const MOST_PERCENT_PAST_TABLE: f64 = 2.0;
 const AERO_NAMES: &str =
     "table, bem, rbfn, dnn, hdnn, a ROSCO table ending in .txt, or trained weights (.json or a folder)";
 const STRATEGY_NAMES: &str = "smooth, grid, max, dqn, c51, or trained weights (.json or a folder)";
@@ -33,6 +35,8 @@ pub struct Parts {
     pub strategy_name: String,
     /// What a reader of the results should know about the parts.
     pub notes: Vec<String>,
+    /// The last pitch of a table from a file, in rad.
+    pub(super) table_end: Option<f64>,
 }
 
 impl Parts {
@@ -45,13 +49,15 @@ impl Parts {
     /// # Errors
     /// For an unknown name, a table or weights that are refused, or a turbine that is not valid.
     pub fn named(turbine: &Turbine, aero: &str, strategy: &str) -> Result<Self, Error> {
-        let (mut notes, mut surrogate) = (Vec::new(), None);
+        let (mut notes, mut surrogate, mut table_end) = (Vec::new(), None, None);
         let table = || Arc::new(Table::new(&Bem::new(&turbine.rotor)));
         let plant: Arc<dyn Aerodynamics> = match aero {
             "table" => table(),
             "bem" => Arc::new(Bem::new(&turbine.rotor)),
             path if path.to_lowercase().ends_with(".txt") => {
-                Arc::new(Table::read_rosco(path, &turbine.rotor)?)
+                let table = Table::read_rosco(path, &turbine.rotor)?;
+                table_end = table.cp().columns().last().copied();
+                Arc::new(table)
             }
             name if name.parse::<SurrogateKind>().is_ok() || is_weights(name) => {
                 let loaded = load_surrogate(turbine, name)?;
@@ -71,6 +77,7 @@ impl Parts {
             aero_name: aero.to_owned(),
             strategy_name: strategy.to_owned(),
             notes,
+            table_end,
         })
     }
 
@@ -111,4 +118,24 @@ pub(super) fn share_outside(surrogate: &Surrogate, trace: &[Reading]) -> f64 {
             .covers(OperatingPoint { yaw_misalignment: conditions.wind_direction - state.yaw, ..facing })
     };
     trace.iter().filter(is_outside).count() as f64 / trace.len().max(1) as f64
+}
+
+/// Refuses a run that pitched well past the end of a table from a file, where its edge values are
+/// held, and adds a note to one that only touched it.
+pub(super) fn within_table(run: Result<Run, Error>, name: String, end: f64) -> Result<Run, Error> {
+    let refusal = |what: String| Error::Record {
+        source_name: name.clone(),
+        fault: format!("the table ends at a pitch of {:.0}°, and {what}; give a wider table", end.to_degrees()),
+    };
+    let mut run = run.map_err(|error| match error {
+        error if error.is_bad_input() => error,
+        error => refusal(format!("the run failed ({error})")),
+    })?;
+    let past = run.trace.iter().filter(|reading| reading.state.pitch > end + 1e-3).count();
+    let percent = 100.0 * past as f64 / run.trace.len().max(1) as f64;
+    if percent > MOST_PERCENT_PAST_TABLE {
+        return Err(refusal(format!("the run is past that for {percent:.0}% of the time")));
+    }
+    run.notes.extend((past > 0).then(|| format!("For {percent:.1}% of the time the pitch is past the end of {name}.")));
+    Ok(run)
 }
