@@ -89,7 +89,8 @@ pub struct ReadArgs {
 impl ReadArgs {
     /// For wind given as numbers, on which these flags would have no effect.
     pub fn refuse_without_record(&self) -> Result<(), Failure> {
-        let fault = "--unit, --column and the other flags for reading need a record as --wind; numbers are in m/s";
+        let fault =
+            "--unit, --column and the other flags for reading need a record as --wind; numbers are in m/s";
         if *self == Self::default() { Ok(()) } else { Err(Failure::input(fault)) }
     }
 

@@ -171,7 +171,9 @@ impl Turbine {
         let rated = self.rated_generator_torque();
         // Published limits are rounded, and some equal the rated torque.
         let enough = generator.max_torque >= 0.999 * rated;
-        let fault = format!("is below the {rated:.0} N·m that rated power needs; in a TOML file, raise `generator_max_torque`");
+        let fault = format!(
+            "is below the {rated:.0} N·m that rated power needs; in a TOML file, raise `generator_max_torque`"
+        );
         require("generator.max_torque", generator.max_torque, enough, &fault)
     }
 

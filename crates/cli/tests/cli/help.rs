@@ -4,7 +4,9 @@ use crate::support::Scratch;
 fn an_out_folder_that_is_a_file_is_refused_before_the_work() {
     let scratch = Scratch::new();
     scratch.write("taken", "");
-    for command in ["plan", "forecast x.csv", "solve x.csv --average", "rotor nrel5mw --table", "hybrid --case gale"] {
+    for command in
+        ["plan", "forecast x.csv", "solve x.csv --average", "rotor nrel5mw --table", "hybrid --case gale"]
+    {
         scratch.refuses(&format!("{command} --out taken/deeper"), &["taken is a file"]);
     }
 }

@@ -64,7 +64,9 @@ fn leaving_the_pumps_envelope_or_the_rotors_table_is_said() {
     assert!(!scratch.text("hybrid --wind 9 --seconds 20").contains("envelope"));
     assert!(scratch.text("hybrid --wind 9 --flow 1100 --seconds 20").contains("envelope of"));
     scratch.text("rotor nrel5mw --table --pitch-range 0:4:1 --out narrow");
-    assert!(scratch.text("hybrid --case gale --cp-table narrow/Cp_Ct_Cq.txt").contains("ends at a pitch of 4°"));
+    assert!(
+        scratch.text("hybrid --case gale --cp-table narrow/Cp_Ct_Cq.txt").contains("ends at a pitch of 4°")
+    );
 }
 
 #[test]

@@ -53,7 +53,10 @@ fn a_table_written_for_rosco_can_be_simulated() {
     };
     assert!((power("rotor/Cp_Ct_Cq.txt") - power("bem")).abs() < 1e-3);
     scratch.text("rotor nrel5mw --table --pitch-range 0:4:1 --out narrow");
-    scratch.refuses("turbine nrel5mw --wind 18 --seconds 60 --aero narrow/Cp_Ct_Cq.txt", &["narrow", "ends at a pitch of 4°"]);
+    scratch.refuses(
+        "turbine nrel5mw --wind 18 --seconds 60 --aero narrow/Cp_Ct_Cq.txt",
+        &["narrow", "ends at a pitch of 4°"],
+    );
 }
 
 #[test]

@@ -30,7 +30,8 @@ pub enum Period {
     Year,
     /// The day, from midnight on the record's clock.
     Day,
-    /// This many steps, counted from the record's first reading, gaps included.
+    /// This many steps, counted from the record's first reading, gaps included. Beside a calendar
+    /// period they are counted from the midnight before it.
     Samples(usize),
 }
 
@@ -72,7 +73,7 @@ impl Period {
             }
             (Self::Year, Some(steps)) => steps.saturating_mul(DAYS_IN_YEAR),
             (Self::Year, None) if is_monthly(step_s) => 12,
-            (Self::Year, None) => (DAYS_IN_YEAR as f64 * DAY_S / step_s) as usize,
+            (Self::Year, None) => (365.25 * DAY_S / step_s + ROUNDING_STEPS) as usize,
         };
         if steps < 2 {
             return Err(SeasonalError::Cycle(format!(
@@ -192,7 +193,7 @@ fn steps_per_day(step_s: f64) -> Option<usize> {
 }
 
 pub(super) fn is_monthly(step_s: f64) -> bool {
-    (28.0..=31.0).contains(&(step_s / DAY_S))
+    (29.0..=31.0).contains(&(step_s / DAY_S))
 }
 
 /// The least common multiple, or `usize::MAX` if that is larger.

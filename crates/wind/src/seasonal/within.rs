@@ -7,6 +7,9 @@ use super::{PhasedRecord, QuantileCurves, SeasonalError};
 
 /// The least scale of [`Tails::Offset`], as a share of its mean, for phases where the curves meet.
 const LEAST_WIDTH: f64 = 0.05;
+/// That scale is doubled while the outer states' mean distance from their curves exceeds the record's by this factor.
+const MOST_INFLATION: f64 = 1.1;
+const MAX_WIDENINGS: usize = 60;
 
 /// How a value in the lowest or the highest state is carried from one phase to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,15 +56,36 @@ impl Within {
             non_negative,
             positions: Vec::new(),
         };
-        let mut seen = vec![Vec::new(); curves.levels().len() + 1];
-        for ((state, &phase), value) in
-            curves.states(record)?.into_iter().zip(record.phases()).zip(record.values())
-        {
-            let (origin, unit) = within.scale(curves.at(phase as usize), state);
-            seen[state].push((value - origin) / unit.max(curves.tolerance));
+        let states = curves.states(record)?;
+        let mut seen = within.measure(record, curves, &states);
+        // Large values at a phase where the curves meet would be blown up at all the others.
+        for _ in 0..MAX_WIDENINGS {
+            let is_sound = |tail: &[(f64, f64)]| inflation(tail) <= MOST_INFLATION;
+            if within.tails == Tails::Ratio || is_sound(&seen[0]) && is_sound(&seen[seen.len() - 1]) {
+                break;
+            }
+            within.least_width *= 2.0;
+            seen = within.measure(record, curves, &states);
         }
-        within.positions = seen.into_iter().map(|positions| summarise(positions, points)).collect();
+        let positions =
+            |samples: Vec<(f64, f64)>| samples.into_iter().map(|(position, _)| position).collect();
+        within.positions = seen.into_iter().map(|samples| summarise(positions(samples), points)).collect();
         Ok(within)
+    }
+
+    /// By state, each sample's position and the unit that it is measured in.
+    fn measure(
+        &self,
+        record: &PhasedRecord,
+        curves: &QuantileCurves,
+        states: &[usize],
+    ) -> Vec<Vec<(f64, f64)>> {
+        let mut seen = vec![Vec::new(); curves.levels().len() + 1];
+        for ((&state, &phase), value) in states.iter().zip(record.phases()).zip(record.values()) {
+            let (origin, unit) = self.scale(curves.at(phase as usize), state);
+            seen[state].push(((value - origin) / unit.max(curves.tolerance), unit));
+        }
+        seen
     }
 
     /// The value at position 0, which is on a curve, and the change for each unit of position.
@@ -80,6 +104,15 @@ impl Within {
         let atom = |&(position, weight): &(f64, f64)| ((origin + unit * position).max(least), weight);
         Distribution::weighted(self.positions[state].iter().map(atom))
     }
+}
+
+/// The mean offset if any sample's position met any sample's unit, over the mean offset as measured.
+fn inflation(samples: &[(f64, f64)]) -> f64 {
+    let sum = |term: fn(f64, f64) -> f64| {
+        samples.iter().map(|&(position, unit)| term(position.abs(), unit)).sum::<f64>()
+    };
+    let measured = sum(|position, unit| position * unit) * samples.len() as f64;
+    if measured > 0.0 { sum(|position, _| position) * sum(|_, unit| unit) / measured } else { 1.0 }
 }
 
 /// At most `points` weighted positions that stand for many.

@@ -84,3 +84,9 @@ fn periods_that_make_no_cycle_are_refused() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_year_holds_13_steps_of_four_weeks_and_4_quarters() {
+    let steps = |days: f64| Cycle::new(&[Year], days * 86_400.0).unwrap().steps();
+    assert_eq!([7.0, 28.0, 30.4375, 91.3125].map(steps), [52, 13, 12, 4]);
+}

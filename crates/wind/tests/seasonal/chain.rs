@@ -147,3 +147,13 @@ fn sinkhorn_balances_states_that_are_hardly_ever_left() {
     assert_valid(&chain);
     assert!((0..30).all(|state| chain.matrices().row(0, state)[state] > 0.99));
 }
+
+#[test]
+fn rain_that_is_mostly_zero_in_one_season_keeps_its_mean() {
+    let rain = |(step, z): (usize, &f64)| 6.0 * (z - 0.6 - 0.7 * angle(step, 52).cos()).max(0.0);
+    let record = phased(noise(52 * 200, 9, |_| 0.3).iter().enumerate().map(rain).collect(), &[52]);
+    let drawn = sample(&fit(&record, &[0.25, 0.5, 0.75], 2, &[0]), 0, 52 * 2000, 1).unwrap();
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let (model, data) = (mean(&drawn), mean(record.values()));
+    assert!((model / data - 1.0).abs() < 0.25, "{model} against {data}");
+}

@@ -125,7 +125,10 @@ pub(super) fn share_outside(surrogate: &Surrogate, trace: &[Reading]) -> f64 {
 pub(super) fn within_table(run: Result<Run, Error>, name: String, end: f64) -> Result<Run, Error> {
     let refusal = |what: String| Error::Record {
         source_name: name.clone(),
-        fault: format!("the table ends at a pitch of {:.0}°, and {what}; give a wider table", end.to_degrees()),
+        fault: format!(
+            "the table ends at a pitch of {:.0}°, and {what}; give a wider table",
+            end.to_degrees()
+        ),
     };
     let mut run = run.map_err(|error| match error {
         error if error.is_bad_input() => error,
@@ -136,6 +139,8 @@ pub(super) fn within_table(run: Result<Run, Error>, name: String, end: f64) -> R
     if percent > MOST_PERCENT_PAST_TABLE {
         return Err(refusal(format!("the run is past that for {percent:.0}% of the time")));
     }
-    run.notes.extend((past > 0).then(|| format!("For {percent:.1}% of the time the pitch is past the end of {name}.")));
+    run.notes.extend(
+        (past > 0).then(|| format!("For {percent:.1}% of the time the pitch is past the end of {name}.")),
+    );
     Ok(run)
 }
