@@ -16,8 +16,8 @@ T = TypeVar("T")
 
 
 def build(program: str) -> Path:
-    """Builds a program of `benches/src/bin` and returns its path."""
-    command = ["cargo", "build", "--release", "-p", "windward-benches", "--bin", program]
+    """Builds a program of `benches/examples` and returns its path."""
+    command = ["cargo", "build", "--release", "-p", "windward-benches", "--example", program]
     output = subprocess.run([*command, "--message-format=json"], cwd=ROOT, check=True, stdout=subprocess.PIPE)
     messages = [json.loads(line) for line in output.stdout.splitlines()]
     return Path(next(message["executable"] for message in messages if message.get("executable")))

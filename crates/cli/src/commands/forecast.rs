@@ -44,7 +44,7 @@ pub struct Args {
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Write report.html, and its numbers as CSV
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]
     read: ReadArgs,

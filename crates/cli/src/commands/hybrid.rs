@@ -62,7 +62,7 @@ pub struct Args {
     #[arg(long, value_name = "MS")]
     time_limit_ms: Option<f64>,
     /// Write report.html and its numbers here
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]
     closed_loop: Loop,

@@ -40,7 +40,7 @@ pub struct Args {
     #[arg(long)]
     wind: bool,
     /// Write report.html, its numbers as CSV, and model.json
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]
     read: ReadArgs,

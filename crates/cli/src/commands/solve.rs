@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     horizon: Option<usize>,
     /// With --json, list the policy of every step of the horizon
-    #[arg(long, requires = "horizon")]
+    #[arg(long, requires = "horizon", conflicts_with_all = ["average", "total"])]
     every_step: bool,
     /// How to solve; the error bound is proven whatever the method
     #[arg(long, value_name = "NAME", default_value = "auto", conflicts_with = "horizon")]
@@ -56,14 +56,14 @@ pub struct Args {
     /// Stop also once the bracket is this share of the largest gain or value
     #[arg(long, value_name = "SHARE", default_value = "1e-12")]
     relative_tolerance: f64,
-    /// Give up after this many passes over the model, with exit status 1
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_iterations)]
-    max_iterations: usize,
+    /// Give up after this many passes over the model, with exit status 1 [default: 1000000, or the horizon if longer]
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<usize>,
     /// Also write the linear program to this file, for other solvers
     #[arg(long, value_name = "FILE.mps", conflicts_with = "horizon")]
     mps: Option<PathBuf>,
     /// Write report.html, its numbers and solution.csv here
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]
     table: TableArgs,
@@ -104,7 +104,9 @@ impl Args {
             MethodName::ModifiedPolicyIteration => Method::ModifiedPolicyIteration,
             MethodName::LinearProgram => Method::LinearProgram,
         };
-        let options = Options::default().with_method(method).with_max_iterations(self.max_iterations);
+        let usual = Options::default().max_iterations.max(self.horizon.unwrap_or(0));
+        let options =
+            Options::default().with_method(method).with_max_iterations(self.max_iterations.unwrap_or(usual));
         options.with_tolerance(self.tolerance).with_relative_tolerance(self.relative_tolerance)
     }
 }

@@ -148,7 +148,7 @@ struct AgentArgs {
 #[derive(clap::Args)]
 struct CommonArgs {
     /// Write weights.json, report.html and the losses as CSV
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     /// Write the weights alone, to a file ending in .json
     #[arg(long, value_name = "FILE", value_parser = json_path)]

@@ -48,7 +48,7 @@ pub struct Args {
     #[arg(long)]
     linear: bool,
     /// Write report.html, its numbers as CSV, and the linear model as small_signal.json
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]
     weather: WindArgs,

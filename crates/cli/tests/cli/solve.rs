@@ -181,6 +181,7 @@ fn usage_errors_are_explained() {
     for (flags, cause) in [
         ("", "--average"),
         ("--average --total", "cannot be used with"),
+        ("--average --every-step", "--every-step"),
         ("--discount 1", "--total or --average"),
         ("--discount -0.1", "discount is -0.1"),
         ("--horizon 0", "horizon is 0"),
@@ -191,4 +192,8 @@ fn usage_errors_are_explained() {
     }
     scratch.write("m.csv", "state,action,next_state,probability\n0,0,0,1\n");
     scratch.refuses("solve m.csv --average", &["\"reward\""]);
+    scratch.write("m.csv", "state,action,next_state,probability,reward,cost\n0,0,0,1,5,3\n");
+    scratch.refuses("solve m.csv --average", &["`reward`", "`cost`"]);
+    scratch.write("m.csv", "state,action,next_state,probability,reward\n0,0,0,1,1\n");
+    assert_near(&scratch.json("solve m.csv --horizon 1000001"), "values", &[1_000_001.0]);
 }

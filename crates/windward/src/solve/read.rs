@@ -68,6 +68,10 @@ impl Columns {
         let [state, action, next, probability] = COLUMNS.map(|name| table.column(name));
         let (reward, goal) = match (table.column("reward"), table.column("cost")) {
             (Err(windward_series::Error::NoSuchColumn { .. }), Ok(cost)) => (cost, Goal::Minimise),
+            (Ok(_), Ok(_)) => {
+                let fault = "there is a column `reward` and a column `cost`; keep the one to optimise".into();
+                return Err(Error::Record { source_name: table.file().into(), fault });
+            }
             (reward, _) => (reward?, Goal::Maximise),
         };
         Ok(Self { state: state?, action: action?, next: next?, probability: probability?, reward, goal })
