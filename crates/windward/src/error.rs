@@ -1,3 +1,5 @@
+use windward_wind::seasonal::SeasonalError;
+
 /// Why a study could not be done.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -25,13 +27,13 @@ pub enum Error {
     Saved(#[from] windward_core::saved::Error),
     /// A record could not be read.
     #[error(transparent)]
-    Series(#[from] windward_series::Error),
+    Series(Box<windward_series::Error>),
     /// A wind model could not be fitted.
     #[error(transparent)]
     Wind(#[from] windward_wind::Error),
     /// A seasonal model could not be fitted or loaded.
     #[error(transparent)]
-    Seasonal(#[from] windward_wind::seasonal::SeasonalError),
+    Seasonal(Box<SeasonalError>),
     /// Synthetic wind could not be made.
     #[error(transparent)]
     Inflow(#[from] windward_wind::InflowError),
@@ -58,12 +60,25 @@ pub enum Error {
     Core(#[from] windward_core::Error),
 }
 
+// These two are boxed, since their size would be that of every result.
+impl From<windward_series::Error> for Error {
+    fn from(error: windward_series::Error) -> Self {
+        Self::Series(Box::new(error))
+    }
+}
+
+impl From<SeasonalError> for Error {
+    fn from(error: SeasonalError) -> Self {
+        Self::Seasonal(Box::new(error))
+    }
+}
+
 impl Error {
     /// Whether other input or settings would mend it, as opposed to a failure of a solver or the system.
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Control(error) => matches!(error, windward_control::Error::Model(_)),
-            Self::Seasonal(windward_wind::seasonal::SeasonalError::NotConverged(_)) => false,
+            Self::Seasonal(error) => !matches!(**error, SeasonalError::NotConverged(_)),
             Self::Turbine(
                 windward_turbine::Error::NoBalance { .. }
                 | windward_turbine::Error::Control(_)

@@ -71,7 +71,9 @@ fn read(args: &Args) -> Result<(Source, Option<&'static str>), Error> {
     let needs_no_time =
         args.at_step.is_none() && args.periods.iter().all(|each| matches!(each, Period::Samples(_)));
     match Source::read(&args.files, &options) {
-        Err(Error::Series(windward::series::Error::NoTime { .. })) if needs_no_time => {
+        Err(Error::Series(error))
+            if needs_no_time && matches!(*error, windward::series::Error::NoTime { .. }) =>
+        {
             options.step_s = Some(1.0);
             Ok((
                 Source::read(&args.files, &options)?,
