@@ -63,6 +63,12 @@ pub enum Error {
          or choose another with --column"
     )]
     NotWind { file: String, column: String, unit: SpeedUnit, evidence: String },
+    #[error(
+        "{file}: the text above the table names both {} and {}; give the unit of the speeds with --unit",
+        units[0],
+        units[1]
+    )]
+    AmbiguousUnit { file: String, units: [SpeedUnit; 2] },
     #[error("{file} cannot be joined to {first_file}: one is in {unit:?}, the other in {first_unit:?}")]
     MixedUnits { file: String, unit: String, first_file: String, first_unit: String },
     #[error(

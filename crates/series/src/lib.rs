@@ -34,7 +34,7 @@ mod tally;
 pub use cell::number::DecimalMark;
 pub use error::{Error, Result};
 pub use jiff::civil::DateTime;
-pub use read::{DateOrder, Quantity, ReadOptions, SpeedUnit, read, read_bytes};
+pub use read::{DateOrder, Quantity, ReadOptions, SpeedUnit, is_missing_code, read, read_bytes};
 pub use record::{Reading, Record, Summary};
 pub use series::{Series, StretchStart};
 pub use table::{Limits, TableOptions, TableRow, TextTable};

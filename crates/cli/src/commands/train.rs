@@ -71,10 +71,10 @@ struct OperatingArgs {
     /// A table of wind speed, rotor speed, pitch, electrical power and perhaps thrust
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
-    /// Pass over rows with an empty, NaN or impossible value, instead of stopping
+    /// Pass over rows with an empty, NaN or impossible value or a code such as -9999, instead of stopping
     #[arg(long, requires = "data")]
     skip_missing: bool,
-    /// The column of wind speed, in m/s
+    /// The column of wind speed, in m/s unless it states knots, km/h or the like
     #[arg(long, value_name = "NAME", requires = "data")]
     wind_column: Option<String>,
     /// The column of rotor speed, in rpm unless it states rad/s

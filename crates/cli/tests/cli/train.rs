@@ -132,6 +132,9 @@ fn training_that_fails_leaves_the_weights_untouched() {
     scratch.write("few.csv", csv.lines().take(100).map(|line| format!("{line}\n")).collect::<String>());
     scratch.write("hp.csv", csv.replace("power_mw", "power (hp)"));
     scratch.write("odd.csv", csv.replace("power_mw", "P_avg_MW"));
+    scratch.write("mw.csv", csv.replace("power_mw", "power"));
+    scratch.write("names.csv", csv.replace("wind,rotor_speed", "v,n"));
+    scratch.write("power.csv", csv.clone() + "9,10,0,-9999\n");
     scratch.write("short.csv", gusty_csv(100, 10));
     for (line, causes) in [
         ("surrogate nrel5mw --data nan.csv", &["nan.csv", "line", "pitch", "NaN"][..]),
@@ -139,6 +142,12 @@ fn training_that_fails_leaves_the_weights_untouched() {
         ("surrogate nrel5mw --data few.csv", &["too little data", "200"]),
         ("surrogate nrel5mw --data hp.csv", &["hp", "kW, W, MW"]),
         ("surrogate nrel5mw --data odd.csv", &["column of power", "P_avg_MW"]),
+        (
+            "surrogate nrel5mw --data mw.csv --samples 2000 --epochs 3",
+            &["mw.csv", "not above 0", "check the units"],
+        ),
+        ("surrogate nrel5mw --data names.csv", &["--wind-column", "--speed-column"]),
+        ("surrogate nrel5mw --data power.csv", &["-9999", "--skip-missing"]),
         ("surrogate nrel5mw --samples 500 --learning-rate 100", &["diverged"]),
         ("surrogate nrel5mw --samples 1000000000000", &["5000000"]),
         ("forecaster short.csv", &["short.csv", "too little data"]),
@@ -185,7 +194,7 @@ fn trained_agents_and_forecasters_repeat_by_seed_and_run_in_the_loop() {
     for (kind, line) in [
         ("agent", "iea10mw --updates 300"),
         ("forecaster", "a.csv --direction-column wind_direction"),
-        ("surrogate", "iea10mw --samples 500 --epochs 2 --outliers 0.01"),
+        ("surrogate", "iea10mw --samples 1500 --epochs 15 --outliers 0.01"),
     ] {
         scratch.text(&format!("train {kind} {line} --threads 1 --out {kind}"));
         scratch.text(&format!("train {kind} {line} --threads 3 --weights again.json"));
@@ -193,6 +202,7 @@ fn trained_agents_and_forecasters_repeat_by_seed_and_run_in_the_loop() {
     }
     let run = scratch.json("turbine iea10mw --wind a.csv --direction-column wind_direction --seconds 60 --strategy agent --forecast forecaster");
     assert!(run["notes"].to_string().contains("trained on a.csv at 10 s steps"));
+    assert!(!run["notes"].to_string().contains("Warning"));
 }
 
 #[test]
@@ -217,4 +227,29 @@ fn networks_forecast_speed_and_direction_beside_persistence() {
     scratch.refuses("forecast short.csv --model lstm", &["short.csv", "lstm", "too little data"]);
     scratch.write("none.csv", "wind_speed,vane\n".to_owned() + &"7.1,400\n".repeat(400));
     scratch.refuses("forecast none.csv --step 10 --direction-column vane", &["vane", "no direction"]);
+}
+
+#[test]
+fn operating_data_convert_wind_and_lose_only_their_codes() {
+    let (scratch, turbine) = (Scratch::new(), Turbine::nrel_5mw());
+    let rows = "18,10,0,999\n18,10,0,-9999\n18,10,0,9999\n18,999,0,900\n18,10,-99,900\n999,10,0,900\n";
+    let knot = 1852.0 / 3600.0;
+    for (name, is_usual, size) in
+        [("wind_speed_knots", true, knot), ("Wind (km/h)", true, 1.0 / 3.6), ("V_mph_80m", false, 0.44704)]
+    {
+        scratch.write("a.csv", format!("{name},rotor_speed,pitch,power\n{rows}"));
+        let mut options = windward::learning::OperatingDataOptions::default();
+        (options.skip_missing, options.columns[0]) = (true, (!is_usual).then(|| name.into()));
+        let data = OperatingData::read(&scratch.0.path().join("a.csv"), &turbine, &options).unwrap();
+        assert_eq!(Vec::from_iter(data.samples.iter().map(|at| at.point.wind)), [18.0 * size], "{name}");
+    }
+}
+
+#[test]
+fn a_slow_forecaster_says_when_it_acts() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", gusty_csv(2000, 600));
+    scratch.text("train forecaster a.csv --epochs 1 --weights slow.json");
+    let run = scratch.json("turbine nrel5mw --wind 14 --seconds 20 --forecast slow.json");
+    assert!(run["notes"].to_string().contains("only in a run longer than 600 s"), "{}", run["notes"]);
 }

@@ -121,6 +121,27 @@ pub(crate) fn duration(cell: &str) -> Option<Time> {
     Some(Time { us: hours * HOUR_US + within.us, ..within })
 }
 
+/// Minutes and seconds, as in `75:30` or `01:30.5`. A stopwatch may put hours before them.
+pub(crate) fn minutes_and_seconds(cell: &str) -> Option<Time> {
+    if cell.matches(':').count() == 2 {
+        return duration(cell);
+    }
+    let mut rest = Scanner(cell.as_bytes());
+    let minutes = rest.digits(1, 7)?;
+    rest.one_of(b":")?;
+    let seconds = rest.digits(1, 2).filter(|&seconds| seconds < 60)?;
+    let fraction_us = if rest.one_of(b".,").is_some() { rest.fraction_us()? } else { 0 };
+    rest.0
+        .is_empty()
+        .then_some(Time { us: (minutes * 60 + seconds) * SECOND_US + fraction_us, is_utc: false })
+}
+
+/// Whether a cell says `PM` rather than `AM`, if it says either.
+pub(crate) fn is_afternoon(cell: &str) -> Option<bool> {
+    let mut rest = Scanner(cell.as_bytes());
+    rest.afternoon(true).filter(|_| rest.0.is_empty())
+}
+
 /// `YYYYMMDD`, then optionally two digits each of hour, minute and second; since 1970.
 pub(crate) fn packed_us(cell: &str) -> Option<i64> {
     let mut rest = Scanner(cell.as_bytes());
@@ -320,7 +341,8 @@ impl<'a> Scanner<'a> {
         };
         let fraction_us =
             if second.is_some() && self.one_of(b".,").is_some() { self.fraction_us()? } else { 0 };
-        let on_the_day = if self.0.is_empty() || self.is_at_range() { None } else { self.half_day(hour)? };
+        let on_the_day =
+            if self.0.is_empty() || self.is_at_range() { None } else { self.half_day(hour, mark.is_some())? };
         if mark.is_none() && !follows_date && on_the_day.is_none() {
             return None;
         }
@@ -333,13 +355,19 @@ impl<'a> Scanner<'a> {
     }
 
     /// The hour from 0 to 23 if `AM` or `PM` follows, and none at all if the hour cannot have one.
-    fn half_day(&mut self, hour: i64) -> Option<Option<i64>> {
+    fn half_day(&mut self, hour: i64, has_minutes: bool) -> Option<Option<i64>> {
         self.skip_spaces();
-        let Some(half) = ["am", "pm", "a.m.", "p.m."].iter().position(|mark| self.skip(mark)) else {
-            return Some(None);
-        };
+        // `10A` is a label, but `10:00a` is a time.
+        let Some(is_afternoon) = self.afternoon(has_minutes) else { return Some(None) };
         self.skip_spaces();
-        (hour <= 12).then_some(Some(hour % 12 + 12 * (half as i64 % 2)))
+        (hour <= 12).then_some(Some(hour % 12 + 12 * i64::from(is_afternoon)))
+    }
+
+    fn afternoon(&mut self, may_be_letter: bool) -> Option<bool> {
+        // A zone such as `PST` begins with the same letter.
+        let is_letter = may_be_letter && matches!(self.0, [_] | [_, b' ', ..]);
+        let marks = ["am", "pm", "a.m.", "p.m.", "a. m.", "p. m.", "a", "p"];
+        marks[..if is_letter { 8 } else { 6 }].iter().position(|mark| self.skip(mark)).map(|at| at % 2 == 1)
     }
 
     fn fraction_us(&mut self) -> Option<i64> {

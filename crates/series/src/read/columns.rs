@@ -1,11 +1,12 @@
 //! The evidence on each column, and the choice of those that hold the value and its spread.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::names::{Name, is_among};
 use super::options::{Quantity, ReadOptions};
 use super::units::SpeedUnit;
-use super::values::is_code;
+use super::values::is_missing_code;
 use crate::cell::number::number;
 use crate::cell::{Kind, fold, is_missing};
 use crate::error::{Error, Result};
@@ -16,6 +17,10 @@ const SAMPLE_ROWS: usize = 400;
 /// Columns that number or place the rows.
 const LABEL_NAMES: &str = "index idx id no nr n row record unnamed0 station stn stationsid site lat lon latitude \
     longitude year month day hour minute week weekday dayofweek";
+const UNIT_WORDS: &str = "unit units einheit";
+/// Words of a title that tell what an instrument can do, in a unit that need not be the data's.
+const INSTRUMENT_WORDS: &str = "threshold range accuracy resolution precision uncertainty limit";
+const EXTREME_WORDS: &str = "max maximum minimum peak highest";
 
 pub(super) struct Columns<'a> {
     table: &'a TextTable<'a>,
@@ -156,7 +161,7 @@ impl<'a> Columns<'a> {
             _ if name.is_other_quantity() || name.has("z u w") => false,
             _ if self.own_speed_unit(column).is_some() => true,
             _ => {
-                let could_be = |value: &f64| (0.0..=90.0).contains(value) || is_code(*value);
+                let could_be = |value: &f64| (0.0..=90.0).contains(value) || is_missing_code(*value);
                 self.stated_unit(column).is_none() && self.numbers(column).iter().all(could_be)
             }
         }
@@ -182,35 +187,77 @@ impl<'a> Columns<'a> {
 
     /// The unit of speed in a column's name, beneath it or in its legend.
     pub fn own_speed_unit(&self, column: usize) -> Option<SpeedUnit> {
+        self.unit_in_heading(column).or_else(|| SpeedUnit::stated_in(self.legends[column]))
+    }
+
+    fn unit_in_heading(&self, column: usize) -> Option<SpeedUnit> {
         let heading = &self.headings[column];
         // `WS_ms` may have kept its name when the unit beneath it was changed, so that one comes first.
-        let mut texts =
-            heading.details.iter().map(String::as_str).chain([&heading.name, self.legends[column]]);
-        texts.find_map(SpeedUnit::stated_in)
+        heading.details.iter().chain([&heading.name]).find_map(|text| SpeedUnit::stated_in(text))
     }
 
     /// The unit of a wind speed: its own, or that in a column of units, or that in a title.
-    pub fn speed_unit(&self, column: usize) -> Option<SpeedUnit> {
+    pub fn speed_unit(&self, column: usize) -> Result<Option<SpeedUnit>> {
         let heading = &self.headings[column];
-        let bare_tenths = || SpeedUnit::of_wind(&format!("{} {}", heading.name, heading.details.join(" ")));
-        let in_column = || {
-            let mut units = self.all().filter(|&at| self.names[at].has("unit units einheit"));
-            units.find_map(|at| SpeedUnit::stated_in(self.sample(at).next()?))
-        };
-        self.own_speed_unit(column).or_else(bare_tenths).or_else(in_column).or_else(|| self.unit_in_titles())
+        if let Some(unit) = self.unit_in_heading(column) {
+            return Ok(Some(unit));
+        }
+        let found = (self.only_unit(SpeedUnit::all_in(self.legends[column]))?)
+            .or_else(|| SpeedUnit::of_wind(&format!("{} {}", heading.name, heading.details.join(" "))))
+            .or_else(|| self.unit_column(column).map(|(_, unit)| unit));
+        if found.is_some() { Ok(found) } else { self.only_unit(self.units_in_titles(column)) }
     }
 
-    /// The one unit that the lines above the header give for wind speeds, as in `Units: knots`.
-    fn unit_in_titles(&self) -> Option<SpeedUnit> {
+    /// The column that gives the unit of a `value` without one of its own, and the first unit in it.
+    pub fn unit_column(&self, value: usize) -> Option<(usize, SpeedUnit)> {
+        let first_unit = |at: usize| SpeedUnit::stated_in(self.sample(at).next()?);
+        let subject = |at: usize| {
+            Name(self.names[at].0.iter().filter(|word| !is_among(word, UNIT_WORDS)).cloned().collect())
+        };
+        let name = &self.names[value];
+        let is_namesake = |at: usize| !name.stem().is_empty() && subject(at).stem() == name.stem();
+        let merit = |&at: &usize| {
+            let subject = subject(at);
+            (
+                is_namesake(at),
+                name.includes(&subject),
+                !subject.is_not_mean_wind(),
+                at == value + 1,
+                Reverse(at),
+            )
+        };
+        let named = self.all().filter(|&at| at != value && self.names[at].has(UNIT_WORDS));
+        let best = named.filter(|&at| is_namesake(at) || first_unit(at).is_some()).max_by_key(merit)?;
+        Some((best, first_unit(best)?)).filter(|_| self.own_speed_unit(value).is_none())
+    }
+
+    fn only_unit(&self, units: Vec<SpeedUnit>) -> Result<Option<SpeedUnit>> {
+        match units.iter().find(|&unit| *unit != units[0]) {
+            Some(&other) => Err(Error::AmbiguousUnit { file: self.file(), units: [units[0], other] }),
+            None => Ok(units.first().copied()),
+        }
+    }
+
+    /// The units that the lines above the header give for wind speeds, as in `Units: knots`.
+    fn units_in_titles(&self, column: usize) -> Vec<SpeedUnit> {
         let outline = &self.table.outline;
         let titles = &outline.above[..outline.header.unwrap_or(outline.above.len())];
-        let is_on_topic = |line: &&Line| {
-            let words = Name::new(&line.text);
-            (words.has("wind speed speeds unit units") || words.wind_speed_rank() > 0)
-                && !words.has("threshold")
+        let is_on_topic =
+            |words: &Name| words.has("wind speed speeds unit units") || words.wind_speed_rank() > 0;
+        let holds_extremes = self.names[column].has(EXTREME_WORDS) || self.names[column].has("gust");
+        let units_in = |line: &Line| {
+            // An aside lasts until a clause comes back to the wind.
+            let mut is_aside = false;
+            let clauses = line.text.split_inclusive([';', ',']).filter(|clause| {
+                let words = Name::new(clause);
+                is_aside = words.has(INSTRUMENT_WORDS)
+                    || (words.has(EXTREME_WORDS) && !holds_extremes)
+                    || (is_aside && !is_on_topic(&words));
+                !is_aside
+            });
+            let text: String = clauses.collect();
+            if is_on_topic(&Name::new(&text)) { SpeedUnit::all_in(&text) } else { Vec::new() }
         };
-        let mut units = titles.iter().filter(is_on_topic).filter_map(|line| SpeedUnit::stated_in(&line.text));
-        let first = units.next()?;
-        units.all(|unit| unit == first).then_some(first)
+        titles.iter().flat_map(units_in).collect()
     }
 }

@@ -5,6 +5,7 @@ use super::columns::Columns;
 use super::date_order::DateOrder;
 use super::dialect::Dialect;
 use super::options::{Quantity, ReadOptions};
+use super::unit_watch::UnitWatch;
 use super::units::SpeedUnit;
 use super::values::Values;
 use crate::error::{Error, Result};
@@ -14,6 +15,9 @@ use crate::table::TextTable;
 pub(super) struct Layout {
     pub dialect: Dialect,
     pub clock: Clock,
+    /// The column of `AM` and `PM`.
+    pub half_day: Option<usize>,
+    pub unit_watch: Option<UnitWatch>,
     pub value: Values,
     pub std: Option<Values>,
     pub is_wind: bool,
@@ -57,6 +61,8 @@ impl Layout {
             |column| unit.map(|unit| options.unit.or(columns.own_speed_unit(column)).unwrap_or(unit));
         let other_unit = columns.stated_unit(value).filter(|_| !is_wind).map(String::from);
         Ok(Self {
+            half_day: clock.half_day_column(&columns),
+            unit_watch: unit.map(|unit| UnitWatch::new(&columns, value, unit)),
             value: values(value, unit),
             std: std.or_else(|| columns.spread_of(value)).map(|column| values(column, spread_unit(column))),
             stated_unit: stated.map(|unit| unit.to_string()).or(other_unit),
@@ -92,5 +98,5 @@ fn wind_unit(columns: &Columns, value: usize, options: &ReadOptions) -> Result<O
             evidence: "it is on the Beaufort scale".into(),
         });
     }
-    Ok(options.unit.or_else(|| columns.speed_unit(value)))
+    if options.unit.is_some() { Ok(options.unit) } else { columns.speed_unit(value) }
 }

@@ -15,6 +15,7 @@ mod names;
 mod options;
 mod part;
 mod typical_year;
+mod unit_watch;
 mod units;
 mod values;
 mod zones;
@@ -24,6 +25,7 @@ use std::path::Path;
 pub use date_order::DateOrder;
 pub use options::{Quantity, ReadOptions};
 pub use units::SpeedUnit;
+pub use values::is_missing_code;
 
 use crate::error::{Error, Result};
 use crate::record::Record;

@@ -52,7 +52,7 @@ impl Part {
                 .for_each(|values| table.rule_out_thousands(values.column));
         }
         let starts_a_year = layout.dialect.year_start_us.is_some();
-        let timer = Timer::new(layout.clock, if starts_a_year { 0 } else { earlier_rows });
+        let timer = Timer::new(layout.clock, layout.half_day, if starts_a_year { 0 } else { earlier_rows });
         let mut reader = RowReader {
             layout,
             timer,
@@ -127,6 +127,12 @@ impl RowReader {
             Ok(Some(time_us)) => time_us,
             Ok(None) => {
                 self.oddities.timeless_rows.add(1, row.line());
+                // Another unit matters only if more data follow.
+                if let Some(fault) =
+                    self.layout.unit_watch.as_ref().and_then(|watch| watch.fault_of_heading(row))
+                {
+                    self.oddities.footer_fault.get_or_insert(fault);
+                }
                 return Ok(());
             }
             Err(fault) => return self.set_aside(row, fault),
@@ -142,6 +148,9 @@ impl RowReader {
             self.oddities.skipped_lines.add(row.line() - last - 1, last + 1);
         }
         let value = self.layout.value.read(row)?;
+        if let Some(watch) = self.layout.unit_watch.as_mut().filter(|_| !value.is_nan()) {
+            watch.check_reading(row)?;
+        }
         let std = self.layout.std.as_mut().map_or(Ok(f64::NAN), |std| std.read(row))?;
         self.rows.push(Row { time_us, value, std });
         Ok(())
@@ -180,7 +189,10 @@ impl RowReader {
     fn finish(mut self, table: &TextTable, options: &ReadOptions) -> Result<Part> {
         let notes = self.notes(table)?;
         let Self {
-            layout: Layout { dialect, clock, value, std, is_wind, stated_unit, .. }, timer, rows, ..
+            layout: Layout { dialect, clock, half_day, value, std, is_wind, stated_unit, .. },
+            timer,
+            rows,
+            ..
         } = self;
         let name = |column: usize| table.outline.headings[column].name.clone();
         if rows.is_empty() {
@@ -191,7 +203,7 @@ impl RowReader {
             format: dialect.name,
             column: name(value.column),
             std_column: std.map(|std| name(std.column)),
-            time_columns: clock.columns().into_iter().map(name).collect(),
+            time_columns: clock.columns().into_iter().chain(half_day).map(name).collect(),
             is_wind,
             stated_unit,
             step_s: if let Clock::Step { step_s } = clock { Some(step_s) } else { None },

@@ -50,30 +50,32 @@ impl SpeedUnit {
         if self.in_tenths { self.size / 10.0 } else { self.size }
     }
 
-    /// The unit that a name or a description mentions.
-    pub(super) fn stated_in(text: &str) -> Option<Self> {
+    /// The unit that a name such as `wind_speed_knots` or `WS 80 m (km/h)` mentions, if any.
+    pub fn stated_in(text: &str) -> Option<Self> {
+        Self::all_in(text).first().copied()
+    }
+
+    /// Every unit that a text mentions.
+    pub(super) fn all_in(text: &str) -> Vec<Self> {
         let lower = text.to_lowercase();
         // `80 ft S` is a height and a boom.
         let is_rate = |length: &str| length != "ft" || lower.contains("ft/") || lower.contains("ft_s");
-        let words: Vec<_> = Name::new(text).0.into_iter().filter(|word| word != "per").collect();
-        let says_tenths = ["tenth", "zehntel", "1/10", "x10)", "x 10)", "*10)", "* 10)"]
-            .iter()
-            .any(|mark| lower.contains(mark));
-        let place = |unit: &Spelling| {
+        let mut words = Name::new(&with_tenths_spelt(text)).0;
+        words.retain(|word| word != "per");
+        let mention = |unit: &Spelling| {
             let is_pair = |pair: &[String]| {
                 is_among(&pair[0], unit.3) && is_among(&pair[1], unit.4) && is_rate(&pair[0])
             };
-            words
-                .iter()
-                .position(|word| is_among(word, unit.2))
-                .or_else(|| words.windows(2).position(is_pair))
-        };
-        let found = UNITS.iter().find_map(|unit| {
-            let in_tenths = words[..place(unit)?].last().is_some_and(|word| word == "0.1") || says_tenths;
+            let alone = words.iter().position(|word| is_among(word, unit.2)).map(|at| (at, at + 1));
+            let (start, end) = alone.or_else(|| words.windows(2).position(is_pair).map(|at| (at, at + 2)))?;
+            let in_tenths = words[..start].last().is_some_and(|word| word == "0.1")
+                || begins_with_tenths(words[..start].iter().rev())
+                || begins_with_tenths(words[end..].iter());
             Some(Self { name: unit.0, size: unit.1, in_tenths })
-        });
-        let is_decimetres = lower.contains("dm/s");
-        found.or(is_decimetres.then_some(Self { in_tenths: true, ..Self::METRES_PER_SECOND }))
+        };
+        let decimetres =
+            lower.contains("dm/s").then_some(Self { in_tenths: true, ..Self::METRES_PER_SECOND });
+        UNITS.iter().filter_map(mention).chain(decimetres).collect()
     }
 
     /// As [`stated_in`](Self::stated_in), for text known to be about a wind speed, where a bare
@@ -82,6 +84,26 @@ impl SpeedUnit {
         let tenths = Self { in_tenths: true, ..Self::METRES_PER_SECOND };
         Self::stated_in(text).or(text.to_lowercase().contains("tenths").then_some(tenths))
     }
+}
+
+/// `text` with a word for `1/10` outside dates, for `x10)`, and for the semicolons that keep words apart.
+fn with_tenths_spelt(text: &str) -> String {
+    let in_date = |each: char| each.is_ascii_digit() || each == '/';
+    let (mut spelt, mut done) = (String::new(), 0);
+    for (at, mark) in text.match_indices("1/10") {
+        if !text[..at].ends_with(in_date) && !text[at + mark.len()..].starts_with(in_date) {
+            spelt.extend([&text[done..at], " tenths "]);
+            done = at + mark.len();
+        }
+    }
+    spelt = (spelt + &text[done..]).replace(';', " and ");
+    let factors = ["x10)", "x 10)", "X10)", "X 10)", "*10)", "* 10)"];
+    factors.iter().fold(spelt, |spelt, factor| spelt.replace(factor, " tenths "))
+}
+
+fn begins_with_tenths<'a>(mut words: impl Iterator<Item = &'a String>) -> bool {
+    let nearest = words.find(|word| !is_among(word, "of a in th ths"));
+    nearest.is_some_and(|word| is_among(word, "tenth tenths zehntel"))
 }
 
 impl FromStr for SpeedUnit {

@@ -41,7 +41,9 @@ const CODES: [f64; 22] = [
 /// A code is taken as one when it is this many times larger than every other value.
 const CODE_MARGIN: f64 = 1.5;
 
-pub(super) fn is_code(value: f64) -> bool {
+/// Whether loggers write this number where they have no value, as they do -9999 and 999.9. It may
+/// still be a measurement, if the quantity can be that large.
+pub fn is_missing_code(value: f64) -> bool {
     value.abs() >= CODES[0] && CODES.contains(&value.abs())
 }
 
@@ -105,7 +107,7 @@ impl Values {
             self.count_invalid(raw, row.line());
             return Ok(f64::NAN);
         }
-        if is_code(raw) {
+        if is_missing_code(raw) {
             self.count_code(raw, row.line());
         } else {
             (self.least, self.most) = (self.least.min(raw), self.most.max(raw));
@@ -118,7 +120,7 @@ impl Values {
         self.invalid.add(1, line);
         let (count, last) = self.varied;
         // A cup's offset makes calms slightly negative.
-        if !(last.contains(&raw) || is_code(raw) || raw.abs() <= 1.0) {
+        if !(last.contains(&raw) || is_missing_code(raw) || raw.abs() <= 1.0) {
             self.varied = (count + 1, [raw, last[0]]);
         }
     }

@@ -130,3 +130,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn units_that_disagree_are_refused() {
+    let titled = "Wind speed in m/s (converted from knots)\nt,ws\n0,5\n1,6\n";
+    for (text, part) in [
+        (titled, "both knots and m/s; give the unit of the speeds with --unit"),
+        ("Wind speed in mph\nUnits: knots\nt,ws\n0,5\n1,6\n", "--unit"),
+        ("ws: mean in m/s (was knots)\nt,ws\n0,5\n1,6\n", "--unit"),
+        ("t,ws,unit\n0,5,m/s\n1,6,mps\n2,20,km/h\n", r#"line 4, column "unit": "km/h" differs"#),
+        ("t,ws\n,m/s\n0,5\n1,6\n2,6\nt,ws\n,km/h\n3,20\n", r#"line 7, column "ws": "km/h" differs"#),
+    ] {
+        assert_refused(text, &ReadOptions::default(), part);
+    }
+    let told = read_bytes("a", titled.as_bytes(), &options(|o| o.unit = "m/s".parse().ok()));
+    assert_eq!(told.unwrap().summary().mean, 5.5);
+}

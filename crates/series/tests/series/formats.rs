@@ -112,6 +112,16 @@ fn units_are_found_wherever_they_are_stated() {
         ("wdsp: - Mean Wind Speed (knot)\nt,wdsp", "", knot),
         ("t,ws,unit", ",km/h", 1.0 / 3.6),
         ("t,Speed 80 ft S", "", 1.0),
+        ("t,ws (1/10 m/s)", "", 0.1),
+        ("t,ws (m/s x10)", "", 0.1),
+        ("Wind speed in tenths of a metre per second\nt,ws", "", 0.1),
+        ("Wind speed in m/s. Exported 21/10/2024\nt,ws", "", 1.0),
+        ("Wind speed (m/s) 1/10/2024\nt,ws", "", 1.0),
+        ("Units: wind speed m/s; cloud cover tenths\nt,ws", "", 1.0),
+        ("Anemometer range: 0-100 mph\nt,ws", "", 1.0),
+        ("Max wind gust this month: 45 mph\nt,ws", "", 1.0),
+        ("Wind speed in knots; accuracy 0.1 m/s\nt,ws", "", knot),
+        ("t,Wind Speed,Gust,Gust Units,Wind Speed Units", ",3,mph,knots", knot),
     ] {
         let record = parse(&format!("{top}\n0,10{end}\n1,12{end}\n2,999.9{end}\n"));
         assert_eq!(points(&record), [(0.0, 10.0 * size), (1.0, 12.0 * size)], "{top}");

@@ -53,6 +53,10 @@ fn spellings_of_dates_read_alike() {
         ("time", "%Y-%m-%d_%H-%M-%S"),
         ("date;time", "%Y%m%d;%H%M%S"),
         ("date;time", "%d.%m.%Y;%H.%M"),
+        ("date;time;AMPM", "%F;%-I:%M;%p"),
+        ("date;hour;minute;half", "%F;%-I;%M;%P"),
+        ("time;AM/PM", "%F %I:%M;%p"),
+        ("date;time;flag", "%F;%H:%M;A"),
         ("exported;time", "2024-06-01 09:00;%F %T"),
     ] {
         let record = parse(&table(header, |time| time.strftime(format).to_string()));
@@ -180,4 +184,34 @@ fn a_clock_without_daylight_saving_is_left_alone() {
 fn a_gap_of_a_year_is_not_a_typical_year() {
     let record = parse("time,ws\n2020-01-31 22:00,5\n2020-01-31 23:00,6\n2021-02-01 00:00,7\n");
     assert_eq!(record.summary().last_time, Some(datetime(2021, 2, 1, 0, 0, 0, 0)));
+}
+
+#[test]
+fn one_letter_tells_the_half_of_the_day() {
+    let spell = |time: DateTime| time.strftime("%F;%-I:%M %P").to_string().replace('m', "");
+    let record = parse(&table("Date;Time", spell));
+    assert_eq!(record.start(), Some(START));
+    assert_even(&record, 60, 1800.0);
+    assert_even(&parse(&table("time;AMPM", |time| time.strftime("%-I:%M;%p").to_string())), 60, 1800.0);
+}
+
+#[test]
+fn minutes_and_seconds_are_not_hours_and_minutes() {
+    for (header, date, turn) in [
+        ("elapsed (mm:ss)", "", 1000),
+        ("time [min:sec]", "", 60),
+        ("date,Time (MM:SS)", "2024-05-01,", 1000),
+    ] {
+        let row = |k: i64| format!("{date}{:02}:{:02},{}\n", k / 2 % turn, k % 2 * 30, speed(k));
+        assert_even(&parse(&format!("{header},ws\n{}", (0..150).map(row).collect::<String>())), 150, 30.0);
+    }
+    assert_eq!(parse("time (hh:mm:ss),ws\n00:01,5\n00:02,6\n").step_s(), 60.0);
+}
+
+#[test]
+fn a_time_of_day_that_cannot_be_read_is_named() {
+    let text = table("Date;Time", |time| time.strftime("%F;%H:%M:%S ?").to_string());
+    assert_refused(&text, &ReadOptions::default(), r#"line 2, column "Time""#);
+    let stepped = read_bytes("a", text.as_bytes(), &options(|o| o.step_s = Some(1800.0))).unwrap();
+    assert_noted(&stepped, r#""Time" cannot be read"#);
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
 use windward_learn::RotorSample;
-use windward_series::{TableOptions, TableRow, TextTable};
+use windward_series::{SpeedUnit, TableOptions, TableRow, TextTable, is_missing_code};
 use windward_turbine::{Aerodynamics, Bem, OperatingPoint, Table, Turbine};
 
 use crate::Error;
@@ -17,30 +17,42 @@ const LEAST_SPEED: f64 = 0.05;
 struct Field {
     /// Its usual names, without case or punctuation.
     names: &'static [&'static str],
-    /// Its units, each with its worth in SI units. The first is assumed where none is stated.
+    /// Its units, each with its worth in SI units. The first is assumed where none is stated. Wind may
+    /// be in any [`SpeedUnit`].
     units: &'static [(&'static str, f64)],
     title: &'static str,
+    /// The flag that names its column.
+    flag: &'static str,
 }
 
 const FIELDS: [Field; 5] = [
-    Field { title: "wind speed", names: &["windspeed", "wind", "ws"], units: &[("m/s", 1.0), ("mps", 1.0)] },
+    Field {
+        title: "wind speed",
+        flag: "--wind-column",
+        names: &["windspeed", "wind", "ws"],
+        units: &[("m/s", 1.0)],
+    },
     Field {
         title: "rotor speed",
+        flag: "--speed-column",
         names: &["rotorspeed", "rotor", "rotspeed"],
         units: &[("rpm", TAU / 60.0), ("1/min", TAU / 60.0), ("rad/s", 1.0)],
     },
     Field {
         title: "pitch",
+        flag: "--pitch-column",
         names: &["pitch", "pitchangle", "bladepitch", "bladepitchangle", "bldpitch1"],
         units: &[("deg", PI / 180.0), ("°", PI / 180.0), ("degrees", PI / 180.0), ("rad", 1.0)],
     },
     Field {
         title: "power",
+        flag: "--power-column",
         names: &["power", "activepower", "electricalpower", "genpwr"],
         units: &[("kW", 1e3), ("W", 1.0), ("MW", 1e6)],
     },
     Field {
         title: "thrust",
+        flag: "--thrust-column",
         names: &["thrust", "rotorthrust", "rotthrust"],
         units: &[("kN", 1e3), ("N", 1.0), ("MN", 1e6)],
     },
@@ -52,7 +64,7 @@ const FIELDS: [Field; 5] = [
 pub struct OperatingDataOptions {
     /// The columns of wind speed, rotor speed, pitch, electrical power and thrust, where their names are unusual.
     pub columns: [Option<String>; 5],
-    /// Whether to pass over rows with a cell that is empty, NaN or impossible, as -999 is. By default they are refused.
+    /// Whether to pass over rows with a cell that is empty, NaN, impossible or a code such as -9999. By default they are refused.
     pub skip_missing: bool,
     /// How the table was saved.
     pub table: TableOptions,
@@ -97,7 +109,7 @@ impl OperatingData {
         let theory = (columns.len() < FIELDS.len()).then(|| Table::new(&Bem::new(&turbine.rotor)));
         let (mut samples, mut missing, mut parked) = (Vec::new(), 0, 0);
         while let Some(row) = table.next_row()? {
-            match read_row(&row, &columns, options.skip_missing)? {
+            match read_row(&row, &columns, turbine, options.skip_missing)? {
                 None => missing += 1,
                 Some([_, speed, ..]) if speed < LEAST_SPEED * turbine.rated_speed => parked += 1,
                 Some([wind, speed, pitch, power, thrust]) => {
@@ -136,7 +148,7 @@ fn find_columns(
 ) -> Result<Vec<(usize, f64)>, Error> {
     let refused = |fault: String| Error::Record { source_name: table.file().into(), fault };
     let names: Vec<&str> = table.names().collect();
-    let mut columns = Vec::new();
+    let (mut columns, mut unfound) = (Vec::new(), Vec::new());
     for (field, chosen) in FIELDS.iter().zip(&options.columns) {
         let usual: Vec<usize> = (0..names.len()).filter(|&column| field.is_called(names[column])).collect();
         let column = match (chosen, &usual[..]) {
@@ -144,11 +156,8 @@ fn find_columns(
             (None, &[only]) => only,
             (None, []) if field.title == "thrust" => break,
             (None, _) => {
-                return Err(refused(format!(
-                    "name the column of {}, one of: {}",
-                    field.title,
-                    names.join(", ")
-                )));
+                unfound.push(format!("the column of {} with {}", field.title, field.flag));
+                continue;
             }
         };
         let factor = field.factor(names[column], table.unit(column)).map_err(refused)?;
@@ -159,6 +168,9 @@ fn find_columns(
             ));
         }
         columns.push((column, factor.unwrap_or(field.units[0].1)));
+    }
+    if !unfound.is_empty() {
+        return Err(refused(format!("name {}; the columns are {}", unfound.join(" and "), names.join(", "))));
     }
     Ok(columns)
 }
@@ -174,18 +186,30 @@ impl Field {
         endings.any(|ending| ending.is_empty() || self.worth(ending).is_some())
     }
 
+    fn is_wind(&self) -> bool {
+        self.title == FIELDS[0].title
+    }
+
     fn worth(&self, unit: &str) -> Option<f64> {
+        if self.is_wind() {
+            // What is left of `wind_speed_max_knots` after `wind` mentions a unit, but is none.
+            return unit.parse().ok().filter(|_| !unit.starts_with("speed")).map(SpeedUnit::in_m_per_s);
+        }
         self.units.iter().find(|(known, _)| folded(known) == folded(unit)).map(|unit| unit.1)
     }
 
     /// The worth of the unit that is stated, or else that ends the name.
     fn factor(&self, name: &str, stated: Option<&str>) -> Result<Option<f64>, String> {
         if let Some(unit) = stated {
-            let known = Vec::from_iter(self.units.iter().map(|unit| unit.0)).join(", ");
+            let mut known = Vec::from_iter(self.units.iter().map(|unit| unit.0)).join(", ");
+            known.extend(self.is_wind().then_some(", knots, km/h, mph, ft/s, cm/s"));
             return self
                 .worth(unit)
                 .map(Some)
                 .ok_or(format!("column `{name}` is in {unit}, which is none of {known}"));
+        }
+        if let Some(unit) = SpeedUnit::stated_in(name).filter(|_| self.is_wind()) {
+            return Ok(Some(unit.in_m_per_s()));
         }
         let whole = folded(name);
         let after_usual = self.names.iter().filter_map(|usual| whole.strip_prefix(usual));
@@ -195,15 +219,36 @@ impl Field {
 }
 
 /// The row in SI units, or `None` if it is passed over.
-fn read_row(row: &TableRow, columns: &[(usize, f64)], skip_missing: bool) -> Result<Option<[f64; 5]>, Error> {
+fn read_row(
+    row: &TableRow,
+    columns: &[(usize, f64)],
+    turbine: &Turbine,
+    skip_missing: bool,
+) -> Result<Option<[f64; 5]>, Error> {
     const POSSIBLE: [(f64, f64); 5] = [(0.0, 90.0), (-1e3, 1e3), (-PI, PI), (-1e10, 1e10), (-1e10, 1e10)];
+    // Below these, a positive code such as 999 kW may be a reading. Thrust is at most rated power over 2 m/s.
+    let usual = [
+        40.0,
+        1.5 * turbine.rated_speed,
+        95_f64.to_radians(),
+        1.5 * turbine.rated_power,
+        turbine.rated_power / 2.0,
+    ];
     let mut values = [0.0; 5];
     for (field, &(column, factor)) in columns.iter().enumerate() {
         let number = if skip_missing { row.optional_number(column)? } else { Some(row.number(column)?) };
-        match number.map(|number| number * factor) {
+        let is_code =
+            |number: f64| is_missing_code(number) && !(0.0..=usual[field]).contains(&(number * factor));
+        match number.filter(|&number| !is_code(number)).map(|number| number * factor) {
             Some(value) if (POSSIBLE[field].0..=POSSIBLE[field].1).contains(&value) => values[field] = value,
             _ if skip_missing => return Ok(None),
-            _ => return Err(row.refuse(column, format!("is not a possible {}", FIELDS[field].title)).into()),
+            _ => {
+                let fault = format!(
+                    "is not a possible {}; --skip-missing passes over such rows",
+                    FIELDS[field].title
+                );
+                return Err(row.refuse(column, fault).into());
+            }
         }
     }
     Ok(Some(values))

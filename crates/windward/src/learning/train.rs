@@ -92,7 +92,7 @@ pub struct ForecastScore {
 /// Trains a surrogate of the rotor on `data`. `progress` is told each epoch.
 ///
 /// # Errors
-/// As for [`Surrogate::fit`].
+/// As for [`Surrogate::fit`], or if its power on held-out samples is no better than their mean.
 pub fn train_surrogate(
     turbine: &Turbine,
     data: &OperatingData,
@@ -103,7 +103,9 @@ pub fn train_surrogate(
     let fit =
         Surrogate::fit(turbine, &data.samples, options, &mut announce(model, options.training, progress))?;
     let train_seconds = started.elapsed().as_secs_f64();
-    let table_accuracy = Accuracy::measure(&Table::new(&Bem::new(&turbine.rotor)), &fit.held_out)?.into();
+    let table_accuracy = Box::new(Accuracy::measure(&Table::new(&Bem::new(&turbine.rotor)), &fit.held_out)?);
+    let doubt = judge(fit.accuracy.power.r_squared, table_accuracy.power.r_squared)
+        .map_err(|fault| Error::Record { source_name: data.name.clone(), fault })?;
     let (count, outliers) = (data.samples.len(), fit.outliers.len());
     let filled = match options.filling {
         0 => String::new(),
@@ -121,9 +123,24 @@ pub fn train_surrogate(
         weights: Weights { model: Trained::Surrogate(fit.surrogate.into()), origin },
         train_seconds,
         scores: Scores::Surrogate { accuracy: fit.accuracy.into(), table_accuracy, outliers },
-        notes: data.notes.clone(),
+        notes: data.notes.iter().cloned().chain(doubt).collect(),
         curves: curves("", &fit.history).into(),
     })
+}
+
+/// Refuses a surrogate by its R² of held-out power, and doubts data that the table's R² shows to be far from theory.
+fn judge(own: f64, table: f64) -> Result<Option<String>, String> {
+    let doubt = (table < 0.0).then(|| {
+        format!(
+            "The turbine's own table scores an R² of {table:.2} on this power, so check the units of the columns \
+             (state one as in `power_mw`) and that the data are this turbine's."
+        )
+    });
+    if own > 0.0 {
+        return Ok(doubt);
+    }
+    let advice = doubt.unwrap_or_else(|| "Train it with more --epochs or more samples.".into());
+    Err(format!("the surrogate is refused, as its R² of held-out power is {own:.2}, not above 0. {advice}"))
 }
 
 /// Trains forecasters of speed and of any direction on the first 80% of `weather`, and scores them on the rest.

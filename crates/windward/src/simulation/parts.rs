@@ -87,8 +87,15 @@ impl Parts {
     /// As for [`load_forecast`].
     pub fn with_forecast(mut self, name: &str) -> Result<Self, Error> {
         let loaded = load_forecast(name)?;
+        let step_s = loaded.model.step_s;
         self.forecast = Some(loaded.model);
         self.notes.push(loaded.origin);
+        self.notes.extend((step_s > 60.0).then(|| {
+            format!(
+                "Warning: the forecaster's step of {step_s} s is too slow to follow gusts. It acts only in a run \
+                 longer than {step_s} s, and until then the turbine plans for the recent mean wind."
+            )
+        }));
         Ok(self)
     }
 }

@@ -3,7 +3,10 @@
 use std::cmp::Reverse;
 
 use super::{Clock, DateFrom, TimeFrom, parts};
-use crate::cell::stamp::{SECOND_US, duration, loose_time_of_day, offset_us, packed_us, stamp, time_of_day};
+use crate::cell::stamp::{
+    SECOND_US, duration, is_afternoon, loose_time_of_day, minutes_and_seconds, offset_us, packed_us, stamp,
+    time_of_day,
+};
 use crate::cell::{Kind, fold};
 use crate::error::{Error, Result};
 use crate::read::columns::Columns;
@@ -32,8 +35,19 @@ impl Clock {
         let clocks = candidates(columns, &allowed, &named, only);
         // A date that never changes may be that of the export.
         let moves = |clock: &&Self| clock.columns().into_iter().any(|column| varies(columns, column));
-        match (clocks.iter().find(moves).or(clocks.first()), step_s, named.first()) {
+        let best = clocks.iter().find(moves).or(clocks.first());
+        let unread = best.and_then(|clock| clock.unread_time(columns));
+        match (
+            best.filter(|_| unread.is_none() || step_s.is_none()),
+            step_s,
+            unread.as_ref().or(named.first()),
+        ) {
             (Some(&clock), ..) => {
+                let mut clock = clock;
+                // Reading the rows will report the cell at fault.
+                if let (Self::Calendar { time, .. }, Some(column)) = (&mut clock, unread) {
+                    *time = TimeFrom::Text(column);
+                }
                 notes.extend(clock.assumption(columns));
                 Ok(clock)
             }
@@ -53,6 +67,39 @@ impl Clock {
             }
             (None, None, None) => Err(Error::NoTime { file: columns.file() }),
         }
+    }
+
+    /// The column that should tell apart the rows of one date, but was not understood.
+    fn unread_time(self, columns: &Columns) -> Option<usize> {
+        let Self::Calendar { date, time: TimeFrom::Date, .. } = self else { return None };
+        let dates: Vec<Vec<_>> = date.columns().into_iter().map(|at| columns.sample(at).collect()).collect();
+        let repeats =
+            (1..dates[0].len()).filter(|&row| dates.iter().all(|own| own.get(row) == own.get(row - 1)));
+        if is_whole(columns, date) || 2 * repeats.count() < dates[0].len() {
+            return None;
+        }
+        let is_time = |&at: &usize| {
+            columns.names[at].has("time zeit uhrzeit tijd hhmm hour heure hora")
+                && !date.columns().contains(&at)
+                && varies(columns, at)
+                && columns.mostly(at, |cell| Kind::of(cell) == Kind::Text)
+                && !counts_minutes(columns, at)
+        };
+        columns.all().filter(is_time).min_by_key(|&at| !columns.names[at].is_plain_time())
+    }
+
+    /// The column that says `AM` or `PM` for the times.
+    pub fn half_day_column(self, columns: &Columns) -> Option<usize> {
+        if matches!(self, Self::Elapsed { .. } | Self::Step { .. } | Self::Dial { in_minutes: true, .. }) {
+            return None;
+        }
+        columns.all().find(|&at| {
+            let is_named = is_among(&fold(&columns.headings[at].name), "ampm amorpm ap meridiem meridian");
+            let follows = self.columns().contains(&at.wrapping_sub(1)) && !columns.names[at].has("shift");
+            // Under another name, `A` and `P` are flags for approved and provisional.
+            let is_half = |cell: &str| is_afternoon(cell).is_some() && (is_named || cell.len() > 1);
+            (is_named || follows) && columns.mostly(at, is_half)
+        })
     }
 
     fn assumption(self, columns: &Columns) -> Option<String> {
@@ -80,21 +127,40 @@ fn candidates(columns: &Columns, allowed: &[usize], named: &[usize], only: Optio
         .chain(named.iter().filter(|&&at| is_packed(columns, at)).map(|&at| DateFrom::Packed(at)))
         .chain(parts::date(columns).filter(|date| only.is_none_or(|only| date.columns().contains(&only))))
         .chain(named.iter().filter_map(|&at| counted_date(columns, at)));
-    let dials = allowed
-        .iter()
-        .filter(|&&at| columns.mostly(at, |cell| time_of_day(cell).or_else(|| duration(cell)).is_some()));
+    let dials = allowed.iter().filter_map(|&at| dial(columns, at));
     // `T` is more often a temperature than a time, when something else could be the time.
     let mut counts = allowed.to_vec();
     counts.sort_by_key(|&at| columns.names[at].0 == ["t"]);
     (dates.take(MAX_DATES).map(|date| calendar(columns, date)))
         .chain(counts.iter().filter_map(|&at| elapsed(columns, at, named.contains(&at))))
-        .chain(dials.map(|&column| Clock::Dial { column }))
+        .chain(dials)
         .collect()
 }
 
 fn varies(columns: &Columns, column: usize) -> bool {
     let mut cells = columns.sample(column);
     cells.next().is_some_and(|first| cells.any(|cell| cell != first))
+}
+
+/// Whether the heading says `mm:ss` or `min:sec`, without hours.
+fn counts_minutes(columns: &Columns, column: usize) -> bool {
+    let heading = &columns.headings[column];
+    heading.details.iter().chain([&heading.name]).any(|text| {
+        let words = Name::new(text);
+        let is_pair = |pair: &[String]| {
+            is_among(&pair[0], "m mm min mins minutes") && is_among(&pair[1], "s ss sec secs seconds")
+        };
+        (words.0.windows(2).any(is_pair) || words.has("mmss")) && !words.has("h hh hr hrs hour hours")
+    })
+}
+
+fn dial(columns: &Columns, column: usize) -> Option<Clock> {
+    let in_minutes = counts_minutes(columns, column);
+    let is_time = |cell: &str| match in_minutes {
+        true => minutes_and_seconds(cell).is_some(),
+        false => time_of_day(cell).or_else(|| duration(cell)).is_some(),
+    };
+    columns.mostly(column, is_time).then_some(Clock::Dial { column, in_minutes })
 }
 
 fn has_times(columns: &Columns, column: usize) -> bool {
@@ -183,19 +249,23 @@ fn elapsed(columns: &Columns, column: usize, is_named: bool) -> Option<Clock> {
     .then(|| Clock::Elapsed { column, unit_s: time_unit_s(columns, column).unwrap_or(1.0) })
 }
 
-fn calendar(columns: &Columns, date: DateFrom) -> Clock {
-    let is_whole = match date {
+/// Whether the dates have their times of day with them.
+fn is_whole(columns: &Columns, date: DateFrom) -> bool {
+    match date {
         DateFrom::Text(column) => has_times(columns, column),
         DateFrom::Packed(column) => columns.sample(column).any(|cell| cell.len() > 8),
         DateFrom::Serial { column, .. } => columns.numbers(column).iter().any(|days| days.fract() != 0.0),
         DateFrom::Unix { .. } => true,
         DateFrom::Parts { .. } => false,
-    };
+    }
+}
+
+fn calendar(columns: &Columns, date: DateFrom) -> Clock {
     let is_zone = |&column: &usize| {
         let is_named = columns.names[column].has("tz zone timezone zeitzone");
         is_named && columns.mostly(column, |cell| offset_us(cell.as_bytes()).is_some())
     };
-    let time = if is_whole { None } else { time_beside(columns, &date.columns()) };
+    let time = if is_whole(columns, date) { None } else { time_beside(columns, &date.columns()) };
     // Beside a time in UTC, the zone is that of another column.
     let is_utc = date.columns().iter().any(|&column| columns.names[column].has("utc gmt"));
     Clock::Calendar {
@@ -207,7 +277,8 @@ fn calendar(columns: &Columns, date: DateFrom) -> Clock {
 
 /// The time of day that goes with the `date` columns.
 fn time_beside(columns: &Columns, date: &[usize]) -> Option<TimeFrom> {
-    let others = || columns.all().filter(|column| !date.contains(column));
+    let others =
+        || columns.all().filter(|column| !date.contains(column) && !counts_minutes(columns, *column));
     let is_text = |&column: &usize| columns.mostly(column, |cell| time_of_day(cell).is_some());
     let plain = || others().filter(|&column| columns.names[column].is_plain_time());
     // In a daily table, other times are those of events such as the peak gust.

@@ -21,6 +21,8 @@ pub(super) enum Clock {
     /// Times of day without dates.
     Dial {
         column: usize,
+        /// Whether `01:30` is a minute and a half.
+        in_minutes: bool,
     },
     Step {
         step_s: f64,
@@ -93,7 +95,7 @@ impl Clock {
             Self::Calendar { date, time, zone } => {
                 [date.columns(), time.columns(), zone.into_iter().collect()].concat()
             }
-            Self::Elapsed { column, .. } | Self::Dial { column } => vec![column],
+            Self::Elapsed { column, .. } | Self::Dial { column, .. } => vec![column],
             Self::Step { .. } => vec![],
         }
     }

@@ -25,6 +25,8 @@ pub(crate) struct Hours {
 
 pub(crate) struct Timer {
     clock: Clock,
+    /// The column of `AM` and `PM`.
+    half_day: Option<usize>,
     /// The rows of earlier files, which count towards a stepped time.
     earlier_rows: usize,
     /// The last time on a dial, with the days that have passed.
@@ -39,9 +41,10 @@ pub(crate) struct Timer {
 }
 
 impl Timer {
-    pub fn new(clock: Clock, earlier_rows: usize) -> Self {
+    pub fn new(clock: Clock, half_day: Option<usize>, earlier_rows: usize) -> Self {
         Self {
             clock,
+            half_day,
             earlier_rows,
             last_us: 0,
             last_day: None,
@@ -62,23 +65,40 @@ impl Timer {
                 let fault = || row.refuse(column, "is not an elapsed time under 1e11 seconds");
                 seconds.map(|seconds| micros(seconds).ok_or_else(fault)).transpose()
             }
-            Clock::Dial { column } => Ok(parsed(
-                row,
-                column,
-                |cell| stamp::time_of_day(cell).or_else(|| stamp::duration(cell)),
-                "a time like 13:45:00",
-            )?
-            .map(|time| {
-                // A time far before the last is on the next day.
-                let days = (self.last_us - time.us + DAY_US * 3 / 4).div_euclid(DAY_US).clamp(0, 1 << 20);
-                self.last_us = time.us + days * DAY_US;
-                self.last_us
-            })),
+            Clock::Dial { column, in_minutes } => self.dial(row, column, in_minutes),
             Clock::Step { step_s } => {
                 let time_us = micros((self.earlier_rows + index) as f64 * step_s);
                 time_us.map(Some).ok_or_else(|| row.past(MAX_ELAPSED_S as u64, "seconds in a record"))
             }
         }
+    }
+
+    fn dial(&mut self, row: &TableRow, column: usize, in_minutes: bool) -> Result<Option<i64>> {
+        let (time, turn_us) = if in_minutes {
+            (parsed(row, column, stamp::minutes_and_seconds, "minutes and seconds like 01:30")?, HOUR_US)
+        } else {
+            let parse = |cell: &str| stamp::time_of_day(cell).or_else(|| stamp::duration(cell));
+            (parsed(row, column, parse, "a time like 13:45:00")?, DAY_US)
+        };
+        Ok(self.in_half_day(row, time)?.map(|time| {
+            // A time far before the last is on the dial's next turn.
+            let turns = (self.last_us - time.us + turn_us * 3 / 4).div_euclid(turn_us).clamp(0, 1 << 20);
+            self.last_us = time.us + turns * turn_us;
+            self.last_us
+        }))
+    }
+
+    /// Moves a time to the half of the day that its row names.
+    #[inline]
+    fn in_half_day(&self, row: &TableRow, time: Option<Time>) -> Result<Option<Time>> {
+        const NOON_US: i64 = DAY_US / 2;
+        let (Some(column), Some(Time { us, is_utc: false })) = (self.half_day, time) else { return Ok(time) };
+        let is_afternoon = parsed(row, column, stamp::is_afternoon, "AM or PM")?;
+        if is_afternoon == Some(false) && us >= NOON_US + HOUR_US {
+            return Err(row.refuse(column, "contradicts the hour, which is past 12"));
+        }
+        Ok(is_afternoon
+            .map(|is_late| Time { us: us % NOON_US + NOON_US * i64::from(is_late), is_utc: false }))
     }
 
     #[inline]
@@ -96,7 +116,8 @@ impl Timer {
             self.last_day.filter(|_| !matches!(from, TimeFrom::Date)).map(|day| (day, Time::default()));
         let Some((day, own)) = dated.or(above) else { return Ok(None) };
         self.last_day = Some(day);
-        let Some(mut time) = self.time(row, from, own)? else { return Ok(None) };
+        let time = self.time(row, from, own)?;
+        let Some(mut time) = self.in_half_day(row, time)? else { return Ok(None) };
         if let Some(column) = zone.filter(|_| !time.is_utc) {
             let offset_us = stamp::offset_us(row.text(column).as_bytes());
             time = Time {
