@@ -18,7 +18,7 @@ pub struct StationaryLaw {
     pub shares: Vec<f64>,
     /// The probability that one more cycle would move, summed over the states of phase 0.
     pub imbalance: f64,
-    /// [`Status::Converged`] if the imbalance is at most 2e-12.
+    /// [`Status::Converged`] if the imbalance is at most 2e-12, or what rounding loses in a long cycle.
     pub status: Status,
 }
 
@@ -45,16 +45,19 @@ impl Duality {
 impl StationaryLaw {
     /// The long-run law of a model with one action in each state, from the law `start` on phase 0.
     pub(crate) fn of(chain: &Flat, start: &[f64]) -> Self {
+        // Each phase loses a little probability to rounding, which no correction can restore.
+        let additions = (chain.period - 1) * chain.moves.longest_row();
+        let balanced = BALANCED.max(4.0 * additions as f64 * f64::EPSILON);
         let mut cycle = Cycle { chain, shares: vec![0.0; chain.len()] };
         let mut opening = eliminated(chain, start).unwrap_or_else(|| start.to_vec());
         let mut moved = vec![0.0; opening.len()];
         let mut imbalance = cycle.imbalance(&opening, &mut moved);
         for _ in 0..MAX_CYCLES {
-            if imbalance <= BALANCED {
+            if imbalance <= balanced {
                 break;
             }
             // Corrections are sums of imbalances, so each recurrent class keeps the weight that is its due.
-            let enough = 0.1 * BALANCED / (opening.len() as f64).sqrt();
+            let enough = 0.1 * balanced / (opening.len() as f64).sqrt();
             let mut gmres = Gmres::new(moved.clone(), enough);
             gmres.cycle(DIRECTIONS, |input, output| _ = cycle.imbalance(input, output));
             opening.iter_mut().zip(gmres.solution).for_each(|(share, excess)| *share -= excess);
@@ -62,7 +65,7 @@ impl StationaryLaw {
         }
         opening.iter_mut().for_each(|share| *share = share.max(0.0));
         let imbalance = cycle.imbalance(&normalised(opening), &mut moved);
-        let status = if imbalance <= 2.0 * BALANCED { Status::Converged } else { Status::IterationLimit };
+        let status = if imbalance <= 2.0 * balanced { Status::Converged } else { Status::IterationLimit };
         Self { shares: cycle.shares, imbalance, status }
     }
 }

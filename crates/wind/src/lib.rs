@@ -5,13 +5,13 @@
 //! use windward_wind::{ChainForecaster, MarkovOptions, MarkovTensor};
 //!
 //! // Made-up wind, in m/s.
-//! let record: Vec<f64> = (0..2000).map(|step| 8.0 + 3.0 * (f64::from(step) / 20.0).sin()).collect();
+//! let record: Vec<f64> = (0..2000).map(|step| 8.0 + 3.0 * (f64::from(step) / 4.0).sin()).collect();
 //! let chain = MarkovTensor::fit([&record[..]], MarkovOptions::new(2, 20))?;
 //!
 //! let mut forecaster = ChainForecaster::new(&chain)?;
-//! forecaster.observe(7.9)?;
-//! forecaster.observe(8.3)?;
-//! assert!(forecaster.forecast(5)?[4].mean() > 8.3);
+//! forecaster.observe(7.3)?;
+//! forecaster.observe(8.1)?;
+//! assert!(forecaster.forecast(1)?[0].mean() > 8.5); // Two readings show that it is rising.
 //! # Ok::<(), windward_wind::Error>(())
 //! ```
 

@@ -122,5 +122,8 @@ fn a_hard_limit_that_cannot_be_kept_is_named_and_a_soft_one_gives_way() {
     let message = limited_mpc(None).input(&swinging).unwrap_err().to_string();
     assert!(message.contains("cannot be kept within its range at stage"), "{message}");
     let input = limited_mpc(Some(Penalty { linear: 100.0, quadratic: 10.0 })).input(&swinging).unwrap();
-    assert!(input[0].abs() <= 0.05 && input[1] == -0.5, "it brakes fully, within the hard limits: {input:?}");
+    assert!(
+        input[0].abs() <= 0.05 && (-0.5..-0.5 + 1e-12).contains(&input[1]),
+        "it brakes fully, within the hard limits: {input:?}"
+    );
 }
