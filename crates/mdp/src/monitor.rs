@@ -36,12 +36,8 @@ impl<'a> Monitor<'a> {
     }
 
     /// Records an iteration whose bracket is `width` wide, `rounding` of it owed to floating point.
-    pub fn record(&mut self, width: f64, rounding: f64) -> Option<Status> {
-        self.record_sized(width, rounding, 0.0)
-    }
-
-    /// The same for an answer whose largest magnitude is at least `size`, so that the relative target counts.
-    pub fn record_sized(&mut self, width: f64, rounding: f64, size: f64) -> Option<Status> {
+    /// The answer's largest magnitude is at least `size`, which the relative target is a share of.
+    pub fn record(&mut self, width: f64, rounding: f64, size: f64) -> Option<Status> {
         self.count(width);
         if width <= self.target.width(size) {
             Some(Status::Converged)

@@ -103,9 +103,8 @@ impl<M: Rows> Solver<'_, M> {
             let width = gains.iter().map(|gain| gain.width()).fold(0.0, f64::max);
             // The other half of the tolerance is for the choice between components.
             let range = gains.iter().copied().fold(Bracket::EMPTY, Bracket::hull);
-            let record = |monitor: &mut Monitor| {
-                monitor.record_sized(2.0 * width, 4.0 * rounding, size_of_gains(&gains))
-            };
+            let record =
+                |monitor: &mut Monitor| monitor.record(2.0 * width, 4.0 * rounding, size_of_gains(&gains));
             if let Some(status) = monitor.aside(monitor.target, range.width(), record) {
                 return (gains, status);
             }
@@ -193,7 +192,7 @@ impl<M: Rows> Solver<'_, M> {
                 moved |= gain != old;
                 width = width.max(gain.width());
             }
-            if let Some(status) = monitor.record_sized(width, if moved { 0.0 } else { width }, size) {
+            if let Some(status) = monitor.record(width, if moved { 0.0 } else { width }, size) {
                 return (gains, status);
             }
         }

@@ -3,7 +3,6 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::Error;
-pub(crate) use crate::monitor::Monitor;
 
 /// What a policy is judged by. On a periodic model each of these gives a cyclostationary policy.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -112,7 +112,7 @@ impl Sheet {
 
     pub fn row<'a>(&mut self, fields: impl IntoIterator<Item = Field<'a>>) -> Result<(), Error> {
         let cells = fields.into_iter().map(|field| match field {
-            Field::Text(text) => text::spreadsheet(text),
+            Field::Text(text) => text::spreadsheet_text(text),
             Field::Number(value) => format!("{value:?}"),
         });
         self.0.write_record(cells).map_err(Error::render)

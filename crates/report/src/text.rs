@@ -24,7 +24,8 @@ pub(crate) fn html(text: &str) -> String {
 }
 
 /// The text for a CSV cell, behind an apostrophe if a spreadsheet would take it for a formula.
-pub(crate) fn spreadsheet(text: &str) -> String {
+/// Control characters become spaces. It is not quoted.
+pub fn spreadsheet_text(text: &str) -> String {
     let text = one_line(text);
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
 }

@@ -49,7 +49,7 @@ impl Proof {
     }
 
     pub fn judged(self, monitor: &mut Monitor) -> Option<Status> {
-        monitor.record_sized(self.width(), self.rounding, self.size)
+        monitor.record(self.width(), self.rounding, self.size)
     }
 }
 

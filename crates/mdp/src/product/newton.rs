@@ -15,7 +15,7 @@ use super::pass::Pass;
 use super::stand_in::{Choices, Columns, LANES, StandIn};
 use super::tables::Tables;
 use crate::Status;
-use crate::options::Monitor;
+use crate::monitor::Monitor;
 
 const COLD_CAUTION: f64 = 0.03;
 const WARM_CAUTION: f64 = 0.003;
@@ -73,7 +73,7 @@ impl Newton {
             (guess.gain, caution) = (reached.gain, WARM_CAUTION);
         }
         self.descend(pass, guess, caution, |proof| {
-            monitor.record(proof.width, proof.rounding).filter(|_| proof.width.is_finite())
+            monitor.record(proof.width, proof.rounding, proof.size).filter(|_| proof.width.is_finite())
         })
     }
 

@@ -24,8 +24,7 @@ pub(super) fn iterate(
     loop {
         pass.run(&at.values, at.gain, &mut ());
         let certificate = Certificate::of(pass, at);
-        if let Some(status) = monitor.record_sized(certificate.width, certificate.rounding, certificate.size)
-        {
+        if let Some(status) = monitor.record(certificate.width, certificate.rounding, certificate.size) {
             return Ok((certificate, status));
         }
         if certificate.width > 0.85 * last_width {

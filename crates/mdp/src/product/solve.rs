@@ -67,9 +67,6 @@ impl<'a> Gathered<'a> {
             let (reached, stop) = newton.solve(&mut pass, monitor);
             match stop {
                 Some((certificate, status)) => {
-                    // Newton steps aim at the absolute tolerance, and may have met the relative one.
-                    let is_met = certificate.width <= monitor.target.width(certificate.size);
-                    let status = if is_met { Status::Converged } else { status };
                     return self.expand(&mut pass, &reached, certificate, status, monitor);
                 }
                 None => at = with_all_states(&mut pass, &reached),

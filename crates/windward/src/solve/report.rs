@@ -152,7 +152,5 @@ fn counted(count: usize, noun: &str) -> String {
 /// A name is quoted, and stands behind an apostrophe if a spreadsheet would take it for a formula.
 fn csv_cell(label: &Label) -> String {
     let Label::Name(name) = label else { return label.to_string() };
-    let name = name.replace(char::is_control, " ").replace('"', "\"\"");
-    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("\"{guard}{name}\"")
+    format!("\"{}\"", windward_report::spreadsheet_text(name).replace('"', "\"\""))
 }
