@@ -47,8 +47,14 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
         .map_err(|cause| Error::Read { file: file.clone(), cause })?;
     check_size(&file, bytes.len())?;
     let place = Place { file, line: 1 };
-    text::decode(&bytes)
-        .ok_or_else(|| Error::Syntax { place, fault: "the file is binary data, not text".into() })
+    match text::decode(&bytes) {
+        None => Err(Error::Syntax { place, fault: "the file is binary data, not text".into() }),
+        // More likely a failed export than a wish for the preset.
+        Some(text) if text.trim().is_empty() => {
+            Err(Error::Syntax { place, fault: "the file is empty".into() })
+        }
+        Some(text) => Ok(text),
+    }
 }
 
 /// The parameters in `text`, if it has this version's format, only `known` keys, and passes `check`.

@@ -77,6 +77,8 @@ fn bad_input_is_refused_with_its_cause_and_place() {
     scratch.refuses("plan wind.csv --plant price.toml", &["price.toml", "line 2", "water_eur_per_m3", "-1"]);
     scratch
         .refuses("plan wind.csv --plant typo.toml", &["typo.toml", "water_eur_per_m4", "water_eur_per_m3"]);
+    scratch.write("blank.toml", "\n");
+    scratch.refuses("plan wind.csv --plant blank.toml", &["blank.toml", "empty"]);
     scratch.refuses("plan wind.csv --plant timers.toml --order 9", &["order 9", "memory"]);
     scratch.refuses("plan wind.csv --order 500", &["order", "500"]);
     scratch.refuses("plan wind.csv --bins 0", &["bins"]);
