@@ -62,6 +62,7 @@ pub struct Drivetrain {
 /// A kind of generator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum GeneratorKind {
     /// Doubly fed induction generator.
     Dfig,

@@ -17,6 +17,7 @@
 
 mod bins;
 mod chain_forecaster;
+mod downscale;
 mod error;
 mod independent;
 mod inflow;
@@ -31,6 +32,7 @@ mod volatility;
 
 pub use bins::Bins;
 pub use chain_forecaster::ChainForecaster;
+pub use downscale::{ASSUMED_TURBULENCE_INTENSITY, DownscaleError, at_step, at_step_note};
 pub use error::Error;
 pub use independent::IndependentDraws;
 pub use inflow::{Inflow, InflowError, Kaimal, TurbulenceClass};
@@ -40,7 +42,3 @@ pub use sample::sample;
 pub use score::{Scores, Skill, interval_score};
 pub use state_space::{Estimates, StateSpace, Structure};
 pub use volatility::{RecentWind, Reversion, VolatilityChain, VolatilityForecaster, VolatilityModel};
-
-mod downscale;
-
-pub use downscale::{ASSUMED_TURBULENCE_INTENSITY, DownscaleError, at_step, at_step_note};

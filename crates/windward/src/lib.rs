@@ -45,6 +45,12 @@ pub use windward_wind as wind;
 #[cfg(feature = "studies")]
 pub mod desalination;
 #[cfg(feature = "studies")]
+mod error;
+#[cfg(feature = "studies")]
+pub mod features;
+#[cfg(feature = "studies")]
+pub mod forecast;
+#[cfg(feature = "studies")]
 pub mod hybrid;
 #[cfg(feature = "studies")]
 pub mod learning;
@@ -59,13 +65,6 @@ pub mod rotor;
 pub mod seasonal;
 #[cfg(feature = "studies")]
 pub mod simulation;
-
-#[cfg(feature = "studies")]
-mod error;
-#[cfg(feature = "studies")]
-pub mod features;
-#[cfg(feature = "studies")]
-pub mod forecast;
 #[cfg(feature = "studies")]
 pub mod solve;
 #[cfg(feature = "studies")]

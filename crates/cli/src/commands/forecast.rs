@@ -41,9 +41,9 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     direction_column: Option<String>,
     /// Seeds simulated gusts and the networks
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Write report.html, and its numbers as CSV
+    /// Write report.html and its numbers as CSV
     #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]

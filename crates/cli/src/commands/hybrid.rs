@@ -43,8 +43,8 @@ pub struct Args {
     /// The length of the run, at most a day [default: 60 in steady wind, else 3600]
     #[arg(long, value_name = "S")]
     seconds: Option<f64>,
-    /// Where in the record to start, in seconds after its first reading [default: 0]
-    #[arg(long, value_name = "S")]
+    /// Start this long after the record's first reading [default: 0]
+    #[arg(long, value_name = "SECONDS")]
     from: Option<f64>,
     /// Add synthetic turbulence of IEC class A+, A, B or C to a wind speed
     #[arg(long, value_name = "CLASS")]
@@ -61,7 +61,7 @@ pub struct Args {
     /// Start no iteration of a solve after this long
     #[arg(long, value_name = "MS")]
     time_limit_ms: Option<f64>,
-    /// Write report.html and its numbers here
+    /// Write report.html and its numbers as CSV
     #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]

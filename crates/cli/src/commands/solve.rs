@@ -62,7 +62,7 @@ pub struct Args {
     /// Also write the linear program to this file, for other solvers
     #[arg(long, value_name = "FILE.mps", conflicts_with = "horizon")]
     mps: Option<PathBuf>,
-    /// Write report.html, its numbers and solution.csv here
+    /// Write report.html, its numbers as CSV, and solution.csv
     #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     #[command(flatten)]

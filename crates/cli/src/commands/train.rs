@@ -43,7 +43,7 @@ enum Kind {
   windward train surrogate my-turbine.yaml --data scada.csv --skip-missing --weights rotor.json"
 )]
 struct SurrogateArgs {
-    /// A preset such as nrel5mw, or a turbine file
+    /// nrel5mw, iea10mw or iea15mw, perhaps ending in -thesis; or a windIO, OpenFAST, AeroDyn 15 or TOML file
     turbine: PathBuf,
     /// rbfn, dnn or hdnn
     #[arg(long, value_name = "NAME", default_value = "hdnn")]
@@ -130,7 +130,7 @@ struct ForecasterArgs {
     after_help = "Examples:\n  windward train agent iea15mw --model c51 --out agent"
 )]
 struct AgentArgs {
-    /// A preset such as nrel5mw, or a turbine file
+    /// nrel5mw, iea10mw or iea15mw, perhaps ending in -thesis; or a windIO, OpenFAST, AeroDyn 15 or TOML file
     turbine: PathBuf,
     /// dqn or c51
     #[arg(long, value_name = "NAME", default_value = "dqn")]
@@ -151,10 +151,10 @@ struct CommonArgs {
     #[arg(long, value_name = "DIR", value_parser = crate::args::out_folder)]
     out: Option<PathBuf>,
     /// Write the weights alone, to a file ending in .json
-    #[arg(long, value_name = "FILE", value_parser = json_path)]
+    #[arg(long, value_name = "FILE.json", value_parser = json_path)]
     weights: Option<PathBuf>,
     /// Seeds every random choice
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// The examples in a step [default: 128; 64 for an agent]
     #[arg(long, value_name = "N")]

@@ -65,7 +65,7 @@ struct WindArgs {
     #[arg(long, value_name = "CLASS")]
     turbulence: Option<TurbulenceClass>,
     /// Seeds the turbulence
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Turn the wind by this angle, a quarter of the way through
     #[arg(long, value_name = "DEG")]

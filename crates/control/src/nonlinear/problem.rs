@@ -13,6 +13,7 @@ pub(super) const MAX_SUBSTEPS: usize = 1_000;
 
 /// What a [`Limit`] applies to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Quantity {
     /// The state with this index.
     State(usize),

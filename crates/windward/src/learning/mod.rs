@@ -21,7 +21,7 @@ mod weather;
 pub(crate) use load::is_weights;
 pub use load::{Loaded, load_agent, load_forecast, load_surrogate};
 pub use operating_data::{OperatingData, OperatingDataOptions};
-pub use report::{accuracy_table, strategy_table};
+pub use report::strategy_table;
 pub use strategies::{StrategyScore, compare_strategies};
 pub use train::{ForecastScore, Scores, Training, train_agent, train_forecaster, train_surrogate};
 pub use weather::Weather;

@@ -110,10 +110,7 @@ impl Training {
 }
 
 /// Named models of a rotor, load by load. Errors are shares of the load's range.
-///
-/// # Errors
-/// [`Error::Report`] if a score is not finite.
-pub fn accuracy_table(models: &[(&str, Accuracy)]) -> Result<Table, Error> {
+fn accuracy_table(models: &[(&str, Accuracy)]) -> Result<Table, Error> {
     let mut table = Table::new(["Model", "Load", "R²", "RMSE / range", "Median / range", "Worst / range"]);
     for (model, accuracy) in models {
         for (name, load) in accuracy.loads() {

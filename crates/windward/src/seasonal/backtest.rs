@@ -55,7 +55,7 @@ impl Bill {
         self.0.iter().sum()
     }
 
-    pub fn saving_over(&self, rival: &Self, seed: u64) -> Saving {
+    pub(super) fn saving_over(&self, rival: &Self, seed: u64) -> Saving {
         let savings: Vec<f64> = rival.0.iter().zip(&self.0).map(|(theirs, ours)| theirs - ours).collect();
         let Interval { eur_per_6h: usd, low, high } = Interval::bootstrap(&savings, 1.0, seed);
         Saving { usd, low, high }
