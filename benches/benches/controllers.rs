@@ -37,8 +37,8 @@ fn controllers(bench: &mut Bench) {
 }
 
 fn forecasters(bench: &mut Bench) {
-    let wind = windward_benches::synthetic_wind(1_000_000, 1);
-    let mut group = bench.benchmark_group("fit_a_million_samples");
+    let wind = windward_benches::synthetic_wind(100_000, 1);
+    let mut group = bench.benchmark_group("fit_100000_samples");
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
     for structure in [Structure::Arima { p: 2, d: 1, q: 3 }, Structure::Kalman { size: 2 }] {
         group.bench_function(structure.to_string(), |bencher| {
